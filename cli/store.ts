@@ -1,0 +1,16 @@
+import type { ObjectStore } from "../functions/ports/objects";
+import type { FeedFile } from "../schemas/feed/files";
+import type { WarehouseReader } from "../schemas/sql/reader";
+
+/** A folder on this machine or a deployed stack, as the commands see it. */
+export interface Store {
+  objects: ObjectStore;
+  warehouse: WarehouseReader;
+  /** Makes this the feed file in force, with its tables. A stack refuses one that differs from the deployed one. */
+  remember(file: FeedFile): Promise<void>;
+  /** Resolves once everything that was staged before the call is in the tables. */
+  refresh(): Promise<void>;
+  /** Writes one read-only query's result to a file. */
+  exportParquet(select: string, path: string): Promise<void>;
+  close(): Promise<void>;
+}

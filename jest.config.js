@@ -1,0 +1,28 @@
+const SLOW_SUITES = ["reference", "browser", "package", "services"];
+
+const shared = {
+  testEnvironment: "node",
+  transform: {
+    "\\.ts$": ["@swc/jest", { jsc: { parser: { syntax: "typescript" }, target: "es2022" } }],
+  },
+  setupFiles: ["<rootDir>/test/support/environment.ts"],
+  globalSetup: "<rootDir>/test/support/build-command.js",
+  modulePathIgnorePatterns: ["<rootDir>/.cache/", "<rootDir>/dist/"],
+};
+
+module.exports = {
+  testTimeout: 60_000,
+  projects: [
+    {
+      ...shared,
+      displayName: "unit",
+      testMatch: ["<rootDir>/test/**/*.test.ts"],
+      testPathIgnorePatterns: SLOW_SUITES.map((suite) => `<rootDir>/test/${suite}/`),
+    },
+    ...SLOW_SUITES.map((suite) => ({
+      ...shared,
+      displayName: suite,
+      testMatch: [`<rootDir>/test/${suite}/**/*.test.ts`],
+    })),
+  ],
+};

@@ -1,0 +1,11 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+
+/** A published file, from the folder that LITTORAL_REFERENCE names. */
+export function referenceFile(path: string) {
+  const folder = process.env.LITTORAL_REFERENCE;
+  if (!folder) throw new Error("Set LITTORAL_REFERENCE to the folder that holds data/ and formats/.");
+  const file = resolve(folder, path);
+  if (!existsSync(file)) throw new Error(`${file} is missing.`);
+  return file;
+}
