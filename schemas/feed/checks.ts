@@ -1,0 +1,158 @@
+import { closest, distance } from "fastest-levenshtein";
+import { feedTables } from "../tables/feed-tables";
+import { feedViewShapes } from "../tables/view-shapes";
+import { formatDuration } from "../time";
+import { type Feed, fieldKey } from "./feed";
+
+export interface Mistake {
+  path: (string | number)[];
+  mend: string;
+}
+
+type Mistakes = Generator<Mistake>;
+
+export function nearest(word: string, choices: string[]): string {
+  if (choices.length === 0) return "remove it";
+  const best = closest(word, choices);
+  return distance(word.toLowerCase(), best.toLowerCase()) <= Math.max(2, word.length / 3)
+    ? `did you mean ${best}?`
+    : `use one of: ${choices.join(", ")}`;
+}
+
+function* oneOf(path: Mistake["path"], word: string, what: string, choices: { name: string }[]): Mistakes {
+  const names = choices.map(({ name }) => name);
+  if (!names.includes(word)) yield { path, mend: `${word} is not ${what}; ${nearest(word, names)}` };
+}
+
+function* checkColumns(feed: Feed): Mistakes {
+  if (feed.metrics.length === 0) yield { path: ["metrics"], mend: "name at least one metric" };
+  for (const { name, type, default: fallback } of feed.columns) {
+    if (type === "number" && (feed.key.includes(name) || fallback !== undefined)) {
+      yield { path: ["columns", name, "type"], mend: "must be text in a key column, and with a default" };
+    }
+  }
+  const owners = new Map<string, string>();
+  const inputs = [
+    { path: ["time"], name: feed.time.column, aliases: feed.time.aliases },
+    ...feed.columns.map((column) => ({ ...column, path: ["columns", column.name] })),
+    ...feed.metrics.map((metric) => ({ ...metric, path: ["metrics", metric.name] })),
+  ];
+  for (const { path, name, aliases } of inputs) {
+    for (const field of [name, ...aliases]) {
+      const owner = owners.get(fieldKey(field)) ?? name;
+      if (owner !== name) yield { path, mend: `the field "${field}" already goes to ${owner}; keep it in one place` };
+      owners.set(fieldKey(field), owner);
+    }
+  }
+}
+
+function* checkMetrics(feed: Feed): Mistakes {
+  for (const { name, spike, flatLine } of feed.metrics) {
+    if (spike?.suspect !== undefined && spike.fail !== undefined && spike.fail < spike.suspect) {
+      yield { path: ["metrics", name, "spike", "fail"], mend: "must be at least the suspect limit" };
+    }
+    if (flatLine && flatLine.suspect < feed.gap) {
+      const mend = `must be at least the feed's gap, ${formatDuration(feed.gap)}, to hold two readings`;
+      yield { path: ["metrics", name, "flatLine", "suspect"], mend };
+    }
+    if (flatLine?.fail !== undefined && flatLine.fail < flatLine.suspect) {
+      yield { path: ["metrics", name, "flatLine", "fail"], mend: "must be at least the suspect span" };
+    }
+  }
+  for (const { name, cases } of feed.derived) {
+    for (const [index, { when, below, above }] of cases.entries()) {
+      const path = ["derived", name, "cases", index];
+      if (when !== undefined) yield* oneOf([...path, "when"], when, "a metric", feed.metrics);
+      else if (below !== undefined || above !== undefined) yield { path, mend: "add `when`, the metric to compare" };
+    }
+  }
+  for (const name of feed.dashboard.metrics) yield* oneOf(["dashboard", "metrics"], name, "a metric", feed.metrics);
+}
+
+function* checkAlerts(feed: Feed): Mistakes {
+  for (const rule of feed.alerts) {
+    if (rule.kind === "silent") continue;
+    const path = ["alerts", rule.name];
+    yield* oneOf([...path, "metric"], rule.metric, "a metric", feed.metrics);
+    const metric = feed.metrics.find(({ name }) => name === rule.metric);
+    if (rule.kind === "stuck" && metric && !metric.flatLine)
+      yield { path, mend: `give ${rule.metric} a flatLine test` };
+    if (rule.kind === "outlier" && metric && !metric.outliers) {
+      yield { path, mend: `set outliers: true on ${rule.metric}` };
+    }
+    if (rule.kind !== "threshold") continue;
+    const { above, below, clear } = rule;
+    if ((above === undefined) === (below === undefined)) yield { path, mend: "give either `above` or `below`" };
+    else if (clear !== undefined && (clear > (above ?? clear) || clear < (below ?? clear))) {
+      yield {
+        path: [...path, "clear"],
+        mend: `must be ${above === undefined ? `${below} or more` : `${above} or less`}`,
+      };
+    }
+  }
+}
+
+function* checkJoins(feed: Feed): Mistakes {
+  const texts = feed.columns.filter(({ type }) => type === "text");
+  for (const { name, by } of feed.groupings) {
+    for (const column of by) {
+      yield* oneOf(["groupings", name, "by"], column, "a text or derived column", [...texts, ...feed.derived]);
+    }
+  }
+  for (const { name, columns, match, valid, perMetric, coordinates } of feed.references) {
+    const path = ["references", name];
+    const ownTexts = columns.filter(({ type }) => type === "text");
+    const ownNumbers = columns.filter(({ type }) => type === "number");
+    for (const column of match) {
+      yield* oneOf([...path, "match"], column, "a text column of the feed", texts);
+      yield* oneOf([...path, "match"], column, "a text column of this table", ownTexts);
+    }
+    const uses = [
+      ["valid", valid, "a column of this table", columns],
+      ["perMetric", perMetric, "a text column of this table", ownTexts],
+      ["coordinates", coordinates, "a number column of this table", ownNumbers],
+    ] as const;
+    for (const [setting, named, what, choices] of uses) {
+      for (const [part, column] of Object.entries(named ?? {})) {
+        yield* oneOf([...path, setting, part], column, what, choices);
+      }
+    }
+    if (coordinates && (valid || perMetric || !match.includes(feed.station.column))) {
+      const mend = `needs a table that matches on ${feed.station.column}, without valid or perMetric`;
+      yield { path: [...path, "coordinates"], mend };
+    }
+  }
+}
+
+/** Where a name is declared. Of two declarations, the later one is the one to mend. */
+function declarationOf(feed: Feed, name: string): Mistake["path"] {
+  const reference = feed.references.find(
+    ({ columns, match }) => !match.includes(name) && columns.some((column) => column.name === name),
+  );
+  if (reference) return ["references", reference.name, "columns", name];
+  const sections = ["groupings", "references", "derived", "metrics", "columns"] as const;
+  const section = sections.find((candidate) => feed[candidate].some((entry) => entry.name === name));
+  return section ? [section, name] : ["time", "column"];
+}
+
+function repeated(names: string[]): string[] {
+  return names.filter((name, index) => names.indexOf(name) !== index);
+}
+
+function* checkNames(feed: Feed): Mistakes {
+  const tables = [...feedTables(feed), ...feedViewShapes(feed)];
+  for (const name of new Set(tables.flatMap(({ columns }) => repeated(columns.map((column) => column.name))))) {
+    const mend = `the tables already have a column ${name}; rename this one, and list "${name}" under its aliases`;
+    yield { path: declarationOf(feed, name), mend };
+  }
+  for (const table of repeated(tables.map(({ name }) => name))) {
+    const path = declarationOf(feed, table.slice(feed.name.length + 1));
+    yield { path, mend: `the feed already has a table ${table}; choose another name` };
+  }
+}
+
+/** The mistakes that lie between settings, which no single setting shows. */
+export function mistakesIn(feed: Feed): Mistake[] {
+  const mistakes = [...checkColumns(feed), ...checkMetrics(feed), ...checkAlerts(feed), ...checkJoins(feed)];
+  return mistakes.length > 0 ? mistakes : [...checkNames(feed)];
+}

@@ -1,0 +1,97 @@
+// All that differs between GoogleSQL and DuckDB. Arguments named for a type are SQL expressions of that type.
+import type { ColumnType } from "../tables/table";
+
+export interface Dialect {
+  engine: "duckdb" | "googlesql";
+  /** Quotes a column, an alias or a scratch table. */
+  name(name: string): string;
+  /** Refers to a table or view of the warehouse. */
+  table(name: string): string;
+  text(value: string): string;
+  type(type: ColumnType): string;
+  micros(timestamp: string): string;
+  fromMicros(integer: string): string;
+  /** The instant at which a local day begins. */
+  startOfDay(date: string, zone: string): string;
+  date(year: string, month: string, day: string): string;
+  /** 1 for Monday to 7 for Sunday. */
+  dayOfWeek(date: string): string;
+  /** Rounds toward zero. */
+  divide(integer: string, by: string | number): string;
+  /** 32 hex digits. */
+  md5(text: string): string;
+  /** A FROM item with one column, `date`, and a row for each day. */
+  days(firstDate: string, lastDate: string): string;
+  /** A SELECT of the `by` columns and each exact, interpolated quantile. Nulls are left out. */
+  quantiles(from: string, by: string[], wanted: { of: string; at: number; as: string }[]): string;
+}
+
+const DUCKDB_TYPES: Record<ColumnType, string> = {
+  STRING: "VARCHAR",
+  FLOAT64: "DOUBLE",
+  INT64: "BIGINT",
+  BOOL: "BOOLEAN",
+  DATE: "DATE",
+  DATETIME: "TIMESTAMP",
+  TIMESTAMP: "TIMESTAMP WITH TIME ZONE",
+};
+
+const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+export const duckDb: Dialect = {
+  engine: "duckdb",
+  name: doubleQuoted,
+  table: doubleQuoted,
+  text: (value) => {
+    const quoted = `'${value.replaceAll("'", "''")}'`;
+    return value.includes("\0") ? `(${quoted.replaceAll("\0", "' || chr(0) || '")})` : quoted;
+  },
+  type: (type) => DUCKDB_TYPES[type],
+  micros: (timestamp) => `epoch_us(${timestamp})`,
+  fromMicros: (integer) => `make_timestamptz(CAST(${integer} AS BIGINT))`,
+  startOfDay: (date, zone) =>
+    /^[+-]/.test(zone)
+      ? `CAST(CAST(${date} AS VARCHAR) || ${duckDb.text(` 00:00:00${zone}`)} AS TIMESTAMPTZ)`
+      : `timezone(${duckDb.text(zone)}, CAST(${date} AS TIMESTAMP))`,
+  date: (year, month, day) => `make_date(${year}, ${month}, ${day})`,
+  dayOfWeek: (date) => `isodow(${date})`,
+  divide: (integer, by) => `((${integer}) // (${by}))`,
+  md5: (text) => `md5(${text})`,
+  days: (first, last) => `(SELECT CAST(unnest(generate_series(${first}, ${last}, INTERVAL 1 DAY)) AS DATE) AS "date")`,
+  quantiles: (from, by, wanted) => {
+    const columns = wanted.map(({ of, at, as }) => `quantile_cont(${of}, ${at}) AS ${as}`);
+    return `SELECT ${[...by, ...columns].join(", ")} FROM ${from} GROUP BY ${by.join(", ")}`;
+  },
+};
+
+function escaped(value: string): string {
+  return value.replace(/[\\'`]|\p{Cc}/gu, (character) =>
+    /[\\'`]/.test(character) ? `\\${character}` : `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** `dataset` is `project.dataset` or `dataset`; without it, tables are left to the job's default dataset. */
+export function googleSql(dataset?: string): Dialect {
+  const name = (word: string): string => `\`${escaped(word)}\``;
+  const text = (value: string): string => `'${escaped(value)}'`;
+  return {
+    engine: "googlesql",
+    name,
+    table: (table) => name(dataset ? `${dataset}.${table}` : table),
+    text,
+    type: (type) => type,
+    micros: (timestamp) => `UNIX_MICROS(${timestamp})`,
+    fromMicros: (integer) => `TIMESTAMP_MICROS(${integer})`,
+    startOfDay: (date, zone) => `TIMESTAMP(CAST(${date} AS DATETIME), ${text(zone)})`,
+    date: (year, month, day) => `DATE(${year}, ${month}, ${day})`,
+    dayOfWeek: (date) => `(MOD(DATE_DIFF(${date}, DATE '1700-01-04', DAY), 7) + 1)`,
+    divide: (integer, by) => `DIV(${integer}, ${by})`,
+    md5: (value) => `TO_HEX(MD5(${value}))`,
+    days: (first, last) => `(SELECT \`date\` FROM UNNEST(GENERATE_DATE_ARRAY(${first}, ${last})) AS \`date\`)`,
+    quantiles: (from, by, wanted) => {
+      const group = `PARTITION BY ${by.join(", ")}`;
+      const columns = wanted.map(({ of, at, as }) => `PERCENTILE_CONT(${of}, ${at}) OVER (${group}) AS ${as}`);
+      return `SELECT DISTINCT ${[...by, ...columns].join(", ")} FROM ${from}`;
+    },
+  };
+}

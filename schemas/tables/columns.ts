@@ -1,0 +1,53 @@
+// Columns that several of a feed's tables share.
+import type { Column, Feed, Metric } from "../feed/feed";
+import { column, type TableColumn } from "./table";
+
+export const STATION_ID = column("station_id", "INT64", "Derived from the station's name.");
+export const OBSERVED_AT = column("observed_at", "TIMESTAMP", "The instant of the reading.");
+export const DATE_ID = column("date_id", "INT64", "The local day as YYYYMMDD; joins date_dim.");
+export const BATCH = column("batch", "STRING", "The archived object that this row came from; joins batches.");
+export const POSITION = column("position", "INT64", "The line of a file, or the record's number in its batch.");
+export const ARRIVED_AT = column("arrived_at", "TIMESTAMP", "When Littoral received it.");
+export const READINGS = column("readings", "INT64", "The number of readings.");
+
+export function describedColumn({ name, type, label, description }: Column): TableColumn {
+  return column(name, type === "number" ? "FLOAT64" : "STRING", description ?? label);
+}
+
+function metricColumn({ name, label, unit, description }: Metric): TableColumn {
+  return column(name, "FLOAT64", `${description ?? label}${unit ? ` (${unit})` : ""}`);
+}
+
+export function stationColumn(feed: Feed): TableColumn {
+  return column(feed.station.column, "STRING", "The station's name.");
+}
+
+/** The values that arrive in the input. */
+export function inputColumns(feed: Feed): TableColumn[] {
+  return [
+    ...feed.columns.map(describedColumn),
+    column(feed.time.column, "DATETIME", `Wall-clock time in ${feed.timezone}.`),
+    ...feed.metrics.map(metricColumn),
+  ];
+}
+
+export function qualityColumns({ name }: Metric): TableColumn[] {
+  return [
+    column(`${name}_flag`, "INT64", "1 pass, 2 not evaluated, 3 suspect, 4 fail, 9 missing."),
+    column(`${name}_tests`, "INT64", "A flag for each test, as four digits: range, spike, rate of change, flat line."),
+    column(`${name}_reason`, "STRING", "The tests that raised a flag of 3 or 4."),
+    column(`${name}_outlier`, "BOOL", "Whether the value is an IQR outlier; null where that was not evaluated."),
+  ];
+}
+
+export function aggregateColumns(feed: Feed): TableColumn[] {
+  return [
+    READINGS,
+    ...feed.metrics.flatMap(({ name, label }) => [
+      column(`${name}_avg`, "FLOAT64", `${label}: the mean, without missing and failed values.`),
+      column(`${name}_min`, "FLOAT64", `${label}: the least, without missing and failed values.`),
+      column(`${name}_max`, "FLOAT64", `${label}: the most, without missing and failed values.`),
+      column(`${name}_count`, "INT64", `${label}: the number of values in the mean.`),
+    ]),
+  ];
+}
