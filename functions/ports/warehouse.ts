@@ -1,0 +1,9 @@
+import type { WarehouseReader } from "../../schemas/sql/reader";
+import type { Write } from "../../schemas/sql/writes";
+
+export interface Warehouse extends WarehouseReader {
+  /** The most rows to recompute in one statement. Infinity where the engine scales by itself. */
+  sliceRows: number;
+  /** Applies the writes in order, in one transaction: each sees the ones before it, and all hold or none. */
+  write(writes: Write[]): Promise<void>;
+}

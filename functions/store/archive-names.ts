@@ -1,0 +1,82 @@
+// The names of the objects under raw/. A name says all that staging needs, so a copied bucket gives the same tables.
+import { digest } from "../../schemas/ids";
+import { formatWallClock, type Micros, parseInstant } from "../../schemas/time";
+
+export const RAW = "raw/";
+
+const KINDS = ["files", "messages", "records", "references", "rollbacks", "index-rejects"] as const;
+
+/**
+ * `files` and `references` hold uploads as they came, `messages` the Avro files of a storage subscription,
+ * `records` envelopes, `rollbacks` requests, and `index-rejects` what the search index refused.
+ */
+export type ArchiveKind = (typeof KINDS)[number];
+
+export interface Archived {
+  object: string;
+  batch: string;
+  feed: string;
+  kind: ArchiveKind;
+  /** The name that it came with. */
+  source: string;
+  reference?: string;
+  /** Missing where each message has its own. */
+  arrivedAt?: Micros;
+}
+
+export interface Arrival {
+  feed: string;
+  kind: Exclude<ArchiveKind, "messages">;
+  source: string;
+  reference?: string;
+  arrivedAt: Micros;
+  /** Letters and digits that set it apart from others of its time: an upload's generation, or random ones. */
+  unique: string;
+}
+
+const LONGEST_SOURCE = 180;
+
+function encodeSource(source: string): string {
+  const characters = [...Buffer.from(source).toString()].map((character) =>
+    encodeURIComponent(character).replace("*", "%2A"),
+  );
+  while (characters.join("").length > LONGEST_SOURCE) characters.shift();
+  return characters.join("").replace(/\.$/, "%2E");
+}
+
+function decodeSource(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** For example raw/beach/files/2026-07-04/153000.000000_1f2e_readings.csv. */
+export function archiveName({ feed, kind, source, reference, arrivedAt, unique }: Arrival): string {
+  const [date, clock = "", fraction = ""] = formatWallClock(arrivedAt).split(/[T.]/);
+  const folder = [feed, kind, reference, date].filter((part) => part !== undefined).join("/");
+  return `${RAW}${folder}/${clock.replaceAll(":", "")}.${fraction.padEnd(6, "0")}_${unique}_${encodeSource(source)}`;
+}
+
+/** The prefix of a feed's storage subscriptions. */
+export function messagesPrefix(feed: string): string {
+  return `${RAW}${feed}/messages/`;
+}
+
+const NAME = /^raw\/([^/]+)\/([^/]+)\/(.+)$/;
+const STAMPED = /^(?:([^/]+)\/)?(\d{4}-\d\d-\d\d)\/(\d\d)(\d\d)(\d\d\.\d{6})_[^_/]+_([^/]*)$/;
+
+/** Undefined for an object that Littoral did not name. */
+export function parseArchiveName(object: string): Archived | undefined {
+  const [, feed = "", word, rest = ""] = NAME.exec(object) ?? [];
+  const kind = KINDS.find((candidate) => candidate === word);
+  if (!kind) return undefined;
+  const known = { object, batch: digest(object), feed, kind };
+  if (kind === "messages") return { ...known, source: rest };
+
+  const [, reference, date, hour, minute, second, source = ""] = STAMPED.exec(rest) ?? [];
+  const arrivedAt = parseInstant(`${date}T${hour}:${minute}:${second}Z`);
+  if (Number.isNaN(arrivedAt) || (kind === "references") !== (reference !== undefined)) return undefined;
+  return { ...known, source: decodeSource(source), reference, arrivedAt };
+}

@@ -1,0 +1,23 @@
+import { LittoralError } from "../../schemas/errors";
+import { type ObjectStore, readJson } from "../ports/objects";
+
+export const FORMAT_OBJECT = "format.json";
+export const FORMAT = { format: "littoral", version: 1 } as const;
+
+/** Whether the bucket holds a store. Fails on one that a later release wrote. */
+export async function checkFormat(objects: ObjectStore): Promise<boolean> {
+  const stored = await readJson<{ version?: unknown } | null>(objects, FORMAT_OBJECT).catch((error: unknown) => {
+    if (error instanceof SyntaxError) return null;
+    throw error;
+  });
+  if (stored === undefined) return false;
+  if (typeof stored?.version !== "number") {
+    throw new LittoralError(`the store's ${FORMAT_OBJECT} is damaged; it should hold ${JSON.stringify(FORMAT)}`);
+  }
+  if (stored.version > FORMAT.version) {
+    throw new LittoralError(
+      `this store has format version ${stored.version}, and this Littoral reads up to ${FORMAT.version}; upgrade Littoral`,
+    );
+  }
+  return true;
+}
