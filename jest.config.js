@@ -5,6 +5,8 @@ const shared = {
   transform: {
     "\\.ts$": ["@swc/jest", { jsc: { parser: { syntax: "typescript" }, target: "es2022" } }],
   },
+  // TypeScript wants a .js ending in import().
+  moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": ["$1.js", "$1.ts"] },
   setupFiles: ["<rootDir>/test/support/environment.ts"],
   globalSetup: "<rootDir>/test/support/build-command.js",
   modulePathIgnorePatterns: ["<rootDir>/.cache/", "<rootDir>/dist/"],
