@@ -2,6 +2,9 @@ import type { Feed } from "../feed/feed";
 import { STATION_ID, stationColumn } from "./columns";
 import { column, type Table } from "./table";
 
+/** The share of values that a forecast's interval is meant to hold. */
+export const FORECAST_INTERVAL_PERCENT = 90;
+
 const METRIC = column("metric", "STRING", "The metric's column name.");
 
 export function trendsTable(feed: Feed): Table {
@@ -35,10 +38,10 @@ export function forecastsTable(feed: Feed): Table {
       STATION_ID,
       stationColumn(feed),
       METRIC,
-      column("forecast_for", "TIMESTAMP", "The instant that is forecast."),
-      column("value", "FLOAT64", "The forecast."),
-      column("low", "FLOAT64", "The lower end of the interval."),
-      column("high", "FLOAT64", "The upper end of the interval."),
+      column("forecast_for", "TIMESTAMP", "The start of the hour that is forecast."),
+      column("value", "FLOAT64", "The forecast of that hour's mean."),
+      column("low", "FLOAT64", `The lower end of the ${FORECAST_INTERVAL_PERCENT}% interval.`),
+      column("high", "FLOAT64", `The upper end of the ${FORECAST_INTERVAL_PERCENT}% interval.`),
       column("model", "STRING", "The model that did best on the station's own history."),
       column("mean_error", "FLOAT64", "That model's mean absolute error."),
       column("reason", "STRING", "Why there is no result."),
