@@ -104,7 +104,7 @@ export const definition = z.strictObject({
   season: z
     .strictObject({ from: dayOfYear.describe("The first day."), to: dayOfYear.describe("The last day.") })
     .optional()
-    .describe("When the sensors are in the water. Out of season no alert opens."),
+    .describe("When the sensors are in the water. Out of season, silence raises no alert."),
   station: station.describe("What a station is."),
   key: z.array(name).default([]).describe("Text columns that, with the station and the time, identify a reading."),
   time,

@@ -1,6 +1,6 @@
 // The part of a feed's history that new rows touch. It becomes literals in SQL, so that engines skip the rest.
 import type { Dialect } from "../sql/dialect";
-import { instant } from "../sql/literals";
+import { type TimeType, timeLiteral } from "../sql/literals";
 import { EARLIEST, floorTo, LATEST, type Micros } from "../time";
 
 /** From the first instant up to, and without, the second. */
@@ -72,13 +72,28 @@ export function inStations({ stations }: Scope, column = "station_id"): string {
   return stations.length === 0 ? "FALSE" : `${column} IN (${stations.join(", ")})`;
 }
 
-/** A condition on `station_id` and a TIMESTAMP column. */
-export function inScope(sql: Dialect, scope: Scope, time = "observed_at"): string {
+/** A condition on `station_id` and a column of time. A DATE or DATETIME column takes a scope of wall-clock times. */
+export function inScope(sql: Dialect, scope: Scope, time = "observed_at", type: TimeType = "TIMESTAMP"): string {
   const first = scope.spans[0];
   const last = scope.spans.at(-1);
   if (!first || !last) return "FALSE";
-  const within = ([from, to]: Span): string => `${time} >= ${instant(sql, from)} AND ${time} < ${instant(sql, to)}`;
+  const within = ([from, to]: Span): string =>
+    `${time} >= ${timeLiteral(sql, type, from)} AND ${time} < ${timeLiteral(sql, type, to)}`;
   // The outer bounds come first and alone, because engines skip blocks by plain ranges and not by an OR.
   const parts = scope.spans.length > 1 ? ` AND (${scope.spans.map((span) => `(${within(span)})`).join(" OR ")})` : "";
   return `${within([first[0], last[1]])}${parts} AND ${inStations(scope)}`;
+}
+
+/** Cuts a scope at the given times, each moved back to the start of its period. */
+export function slices(scope: Scope, cuts: readonly Micros[], period: Micros = 1): Scope[] {
+  const edges = [-Infinity, ...cuts.map((cut) => floorTo(cut, period)), Infinity];
+  return edges
+    .slice(1)
+    .map((end, index) => ({
+      ...scope,
+      spans: scope.spans
+        .map(([from, to]): Span => [Math.max(from, edges[index] ?? from), Math.min(to, end)])
+        .filter(([from, to]) => from < to),
+    }))
+    .filter((slice) => !isNothing(slice));
 }

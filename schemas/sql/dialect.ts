@@ -22,8 +22,8 @@ export interface Dialect {
   md5(text: string): string;
   /** A FROM item with one column, `date`, and a row for each day. */
   days(firstDate: string, lastDate: string): string;
-  /** A SELECT of the `by` columns and each exact, interpolated quantile. Nulls are left out. */
-  quantiles(from: string, by: string[], wanted: { of: string; at: number; as: string }[]): string;
+  /** A SELECT of the `by` columns and each exact, interpolated quantile or count. Nulls are left out. */
+  quantiles(from: string, by: string[], wanted: { of: string; at: number | "count"; as: string }[]): string;
 }
 
 const DUCKDB_TYPES: Record<ColumnType, string> = {
@@ -59,7 +59,9 @@ export const duckDb: Dialect = {
   md5: (text) => `md5(${text})`,
   days: (first, last) => `(SELECT CAST(unnest(generate_series(${first}, ${last}, INTERVAL 1 DAY)) AS DATE) AS "date")`,
   quantiles: (from, by, wanted) => {
-    const columns = wanted.map(({ of, at, as }) => `quantile_cont(${of}, ${at}) AS ${as}`);
+    const columns = wanted.map(
+      ({ of, at, as }) => `${at === "count" ? `COUNT(${of})` : `quantile_cont(${of}, ${at})`} AS ${as}`,
+    );
     return `SELECT ${[...by, ...columns].join(", ")} FROM ${from} GROUP BY ${by.join(", ")}`;
   },
 };
@@ -90,7 +92,10 @@ export function googleSql(dataset?: string): Dialect {
     days: (first, last) => `(SELECT \`date\` FROM UNNEST(GENERATE_DATE_ARRAY(${first}, ${last})) AS \`date\`)`,
     quantiles: (from, by, wanted) => {
       const group = `PARTITION BY ${by.join(", ")}`;
-      const columns = wanted.map(({ of, at, as }) => `PERCENTILE_CONT(${of}, ${at}) OVER (${group}) AS ${as}`);
+      const columns = wanted.map(
+        ({ of, at, as }) =>
+          `${at === "count" ? `COUNT(${of})` : `PERCENTILE_CONT(${of}, ${at})`} OVER (${group}) AS ${as}`,
+      );
       return `SELECT DISTINCT ${[...by, ...columns].join(", ")} FROM ${from}`;
     },
   };

@@ -12,6 +12,14 @@ export function instant(sql: Dialect, time: Micros): string {
   return `CAST('${formatWallClock(time).replace("T", " ")}+00' AS ${sql.type("TIMESTAMP")})`;
 }
 
+export type TimeType = "TIMESTAMP" | "DATETIME" | "DATE";
+
+export function timeLiteral(sql: Dialect, type: TimeType, time: Micros): string {
+  if (type === "TIMESTAMP") return instant(sql, time);
+  const text = formatWallClock(time).replace("T", " ");
+  return `CAST('${type === "DATE" ? text.slice(0, 10) : text}' AS ${sql.type(type)})`;
+}
+
 export function typedNull(sql: Dialect, type: ColumnType): string {
   return `CAST(NULL AS ${sql.type(type)})`;
 }

@@ -1,0 +1,73 @@
+// The order in which the models run.
+import type { Feed } from "../feed/feed";
+import { digest } from "../ids";
+import { type Dialect, googleSql } from "../sql/dialect";
+import { replace, type Write } from "../sql/writes";
+import {
+  dailyTable,
+  logTable,
+  readingsTable,
+  referenceTable,
+  stationsTable,
+  versionsTable,
+  windowsTable,
+} from "../tables/feed-tables";
+import { DAY, type Micros } from "../time";
+import { alertWrites } from "./alerts/writes";
+import { periodStart } from "./expressions";
+import { readingsSelect, reflagged } from "./readings";
+import { align, EVERYTHING, inScope, inStations, type Scope, slices } from "./scope";
+import { referenceSelect, stationsSelect } from "./stations";
+import { dailySelect, localDays, windowsSelect } from "./summaries";
+import { versionsSelect } from "./versions";
+
+export interface Derivation {
+  /** Where the log has changed. */
+  touched: Scope;
+  /** Times at which to split the work, so that one statement needs little memory. */
+  cuts: Micros[];
+  now: Micros;
+}
+
+function coversEverything({ spans, stations }: Scope): boolean {
+  const [[from, to]] = EVERYTHING.spans as [[Micros, Micros]];
+  return stations === "all" && spans.some((span) => span[0] <= from && span[1] >= to);
+}
+
+/** Recomputes what a change to the log touches in a feed's own tables and in its alerts. */
+export function deriveWrites(sql: Dialect, feed: Feed, { touched, cuts, now }: Derivation): Write[] {
+  const changed = reflagged(feed, touched);
+  const readings = sql.table(readingsTable(feed).name);
+  const references = coversEverything(touched) ? feed.references : [];
+  return [
+    ...references.flatMap((reference) =>
+      replace(referenceTable(feed, reference), "TRUE", referenceSelect(sql, feed, reference)),
+    ),
+    ...slices(touched, cuts).flatMap((slice) =>
+      replace(versionsTable(feed), inScope(sql, slice), versionsSelect(sql, feed, slice)),
+    ),
+    ...slices(changed, cuts).flatMap((slice) =>
+      replace(readingsTable(feed), inScope(sql, slice), readingsSelect(sql, feed, slice)),
+    ),
+    ...slices(align(changed, feed.window), cuts, feed.window).flatMap((slice) =>
+      replace(windowsTable(feed), inScope(sql, slice, "window_start"), windowsSelect(sql, feed, readings, slice)),
+    ),
+    ...slices(localDays(feed, changed), cuts, DAY).flatMap((days) =>
+      replace(dailyTable(feed), inScope(sql, days, sql.name("date"), "DATE"), dailySelect(sql, feed, readings, days)),
+    ),
+    ...replace(stationsTable(feed), inStations(changed), stationsSelect(sql, feed, changed)),
+    ...alertWrites(sql, feed, changed, now),
+  ];
+}
+
+/** Changes with anything that changes the derived tables: the feed's limits, or the models in a new release. */
+export function modelDigest(feed: Feed): string {
+  const writes = deriveWrites(googleSql(), feed, { touched: EVERYTHING, cuts: [], now: 0 });
+  return digest(writes.map((write) => ("select" in write ? write.select : "")));
+}
+
+/** Rows of `day`, in microseconds, and `size`, in order. */
+export function logSizesSelect(sql: Dialect, feed: Feed, scope: Scope): string {
+  return `SELECT ${periodStart(sql, "observed_at", DAY)} AS ${sql.name("day")}, COUNT(*) AS size
+    FROM ${sql.table(logTable(feed).name)} WHERE ${inScope(sql, scope)} GROUP BY 1 ORDER BY 1`;
+}

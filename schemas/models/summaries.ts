@@ -1,0 +1,71 @@
+// Windows, days and the calendar.
+import { DateTime } from "luxon";
+import type { Feed } from "../feed/feed";
+import type { Dialect } from "../sql/dialect";
+import type { Write } from "../sql/writes";
+import { dailyTable } from "../tables/feed-tables";
+import { DATE_DIM } from "../tables/shared-tables";
+import { DAY, HOUR, MILLISECOND, MINUTE, type Micros } from "../time";
+import { aggregates, dateId, localDate, periodStart } from "./expressions";
+import { align, inScope, mapSpans, type Scope, widen } from "./scope";
+
+export function windowStart(sql: Dialect, feed: Feed): string {
+  return sql.fromMicros(periodStart(sql, "observed_at", feed.window));
+}
+
+/** `scope` is in whole windows. */
+export function windowsSelect(sql: Dialect, feed: Feed, readings: string, scope: Scope): string {
+  return `SELECT station_id, ${sql.name(feed.station.column)}, ${windowStart(sql, feed)} AS window_start, ${aggregates(sql, feed)}
+    FROM ${readings} WHERE ${inScope(sql, scope)} GROUP BY 1, 2, 3`;
+}
+
+/** The whole local days of a scope, as wall-clock times. */
+export function localDays({ timezone }: Feed, scope: Scope): Scope {
+  const zone = timezone.replace(/^[+-]/, "UTC$&");
+  const wallClock = (time: Micros): Micros =>
+    time + Math.round(DateTime.fromMillis(time / MILLISECOND, { zone }).offset * MINUTE);
+  // Around a clock change, a reading's wall-clock time can be off from its instant's.
+  return align(
+    mapSpans(scope, ([from, to]) => [wallClock(from) - 2 * HOUR, wallClock(to) + 2 * HOUR]),
+    DAY,
+  );
+}
+
+/** `days` comes from `localDays`. */
+export function dailySelect(sql: Dialect, feed: Feed, readings: string, days: Scope): string {
+  return `SELECT station_id, ${sql.name(feed.station.column)}, ${localDate(sql, feed)} AS ${sql.name("date")}, date_id,
+      ${aggregates(sql, feed)}, MIN(observed_at) AS first_at, MAX(observed_at) AS last_at
+    FROM ${readings}
+    WHERE ${inScope(sql, widen(days, DAY, DAY))} AND ${inScope(sql, days, sql.name(feed.time.column), "DATETIME")}
+    GROUP BY 1, 2, 3, 4`;
+}
+
+const DAY_NAMES = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+
+/** Makes the calendar run from the first day of any feed to the last. */
+export function calendarWrites(sql: Dialect, feeds: Feed[]): Write[] {
+  const date = sql.name("date");
+  const ofFeeds = feeds.map(
+    (feed) => `SELECT MIN(${date}) AS first_day, MAX(${date}) AS last_day FROM ${sql.table(dailyTable(feed).name)}`,
+  );
+  const bounds = sql.name("_calendar_bounds");
+  const [first, last] = [`(SELECT first_day FROM ${bounds})`, `(SELECT last_day FROM ${bounds})`];
+  const names = DAY_NAMES.map((name, index) => `WHEN ${index + 1} THEN '${name}'`).join(" ");
+  return [
+    {
+      kind: "scratch",
+      name: "_calendar_bounds",
+      select: `SELECT MIN(first_day) AS first_day, MAX(last_day) AS last_day FROM (${ofFeeds.join(" UNION ALL ")}) AS feeds`,
+    },
+    { kind: "delete", table: DATE_DIM, where: `NOT COALESCE(${date} BETWEEN ${first} AND ${last}, FALSE)` },
+    {
+      kind: "insert",
+      table: DATE_DIM,
+      select: `SELECT ${dateId(date)} AS date_id, ${date},
+          ${["year", "month", "day"].map((part) => `EXTRACT(${part.toUpperCase()} FROM ${date}) AS ${sql.name(part)}`).join(", ")},
+          ${sql.dayOfWeek(date)} AS day_of_week, CASE ${sql.dayOfWeek(date)} ${names} END AS day_name
+        FROM ${sql.days(first, last)} AS calendar
+        WHERE ${date} NOT IN (SELECT ${date} FROM ${sql.table(DATE_DIM.name)})`,
+    },
+  ];
+}
