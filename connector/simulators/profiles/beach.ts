@@ -1,5 +1,5 @@
 import type { Feed } from "../../../schemas/feed/feed";
-import { DAY, formatWallClock, HOUR, type Micros } from "../../../schemas/time";
+import { DAY, formatWallClock, HOUR, type Micros, SECOND } from "../../../schemas/time";
 import { daily, type Moment, yearly } from "../moment";
 import type { Noise } from "../noise";
 import { inTurn, numbered, type Profile, type Sample } from "../profile";
@@ -37,6 +37,8 @@ function measurementId(beach: string, { wallClock }: Moment): string {
 
 export function beachProfile(feed: Feed): Profile {
   const beaches = Object.keys(feed.station.locations);
+  // Noise from one second to the next would fail a rate of change test.
+  const steady = new Set(feed.metrics.filter(({ rateOfChange }) => rateOfChange).map(({ name }) => name));
   return {
     stations: beaches.length || 6,
     decimals: (metric) => DECIMALS[metric] ?? 1,
@@ -47,7 +49,7 @@ export function beachProfile(feed: Feed): Profile {
     },
     measure({ local, shared }, moment): Record<string, number> {
       const { time } = moment;
-      const jitter = (metric: string): number => local.of(metric).drift(time, HOUR);
+      const jitter = (metric: string): number => local.of(metric).drift(time, steady.has(metric) ? HOUR : SECOND);
       const exposure = local.of("exposure").between(0.65, 1);
       const wind = exposure * storm(shared, time);
       // Silt settles, and cold water wells up, some hours behind the wind.
@@ -57,15 +59,18 @@ export function beachProfile(feed: Feed): Profile {
       const breeze = 0.04 * shared.of("breeze").drift(time, 9 * HOUR) + 0.02 * daily(moment, 15);
       return {
         water_temperature_celsius:
-          2.5 + warmth * (19.5 + weather) + (0.4 + 0.5 * warmth) * daily(moment, 16) + 0.12 * jitter("temperature"),
-        turbidity_ntu: (local.of("silt").between(0.8, 3) + 80 * stirred ** 2) * (1 + 0.15 * jitter("turbidity")),
+          2.5 +
+          warmth * (19.5 + weather) +
+          (0.4 + 0.5 * warmth) * daily(moment, 16) +
+          0.12 * jitter("water_temperature_celsius"),
+        turbidity_ntu: (local.of("silt").between(0.8, 3) + 80 * stirred ** 2) * (1 + 0.15 * jitter("turbidity_ntu")),
         transducer_depth_meters:
           local.of("mooring").between(1.2, 1.7) +
           0.08 * shared.of("level").drift(time, 2 * DAY) +
           0.15 * wind +
-          0.02 * jitter("depth"),
-        wave_height_meters: (0.14 + breeze + 0.7 * wind) * (1 + 0.08 * jitter("waves")),
-        wave_period_seconds: 3.2 + 3 * wind + 0.8 * jitter("period"),
+          0.02 * jitter("transducer_depth_meters"),
+        wave_height_meters: (0.14 + breeze + 0.7 * wind) * (1 + 0.08 * jitter("wave_height_meters")),
+        wave_period_seconds: 3.2 + 3 * wind + 0.8 * jitter("wave_period_seconds"),
         battery_life_voltage: 11.4 + 0.8 * local.of("charge").drift(time, 12 * DAY) + 0.15 * daily(moment, 14),
       };
     },

@@ -1,0 +1,30 @@
+import { constants } from "node:os";
+import { note } from "../output";
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+// One Ctrl-C can arrive twice: from the terminal, and passed on by npm.
+const ECHO_TIME = 1000;
+
+/** Aborts on the first signal to stop. A later one ends the process at once, which loses nothing acknowledged. */
+export function stopSignal(): AbortSignal {
+  const stopping = new AbortController();
+  let firstAt = Infinity;
+  for (const name of SIGNALS) {
+    process.on(name, () => {
+      if (performance.now() - firstAt > ECHO_TIME) process.exit(128 + constants.signals[name]);
+      if (stopping.signal.aborted) return;
+      firstAt = performance.now();
+      stopping.abort();
+      note("Stopping, once what has arrived is in the tables.");
+    });
+  }
+  return stopping.signal;
+}
+
+export function whenAborted(signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) resolve();
+    else signal.addEventListener("abort", () => resolve(), { once: true });
+  });
+}

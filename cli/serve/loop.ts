@@ -1,0 +1,80 @@
+import { setTimeout as pause } from "node:timers/promises";
+import type { Log } from "../../functions/ports/log";
+import { messageOf } from "../../schemas/errors";
+
+export interface Job {
+  /** As messages and metrics show it. */
+  name: string;
+  /** The milliseconds after which it runs even if nothing woke it. */
+  every: number;
+  /** The least milliseconds between two runs, in which arrivals gather. */
+  rest?: number;
+  run(): Promise<void>;
+}
+
+const FIRST_RETRY = 500;
+const LONGEST_RETRY = 10_000;
+
+/** Runs one job again and again, never twice at once. A failure is reported once, and retried until it passes. */
+export class Loop {
+  /** Why the last run failed, if it did. */
+  fault: string | undefined;
+  failures = 0;
+  private alarm = new AbortController();
+  private readonly ending = new AbortController();
+  private ended: Promise<void> | undefined;
+
+  constructor(
+    readonly job: Job,
+    private readonly log: Log,
+  ) {}
+
+  start(): void {
+    this.ended = this.repeat();
+  }
+
+  /** Asks for a run that begins after this call. */
+  wake(): void {
+    this.alarm.abort();
+  }
+
+  async stop(): Promise<void> {
+    this.ending.abort();
+    this.wake();
+    await this.ended;
+  }
+
+  /** Lets the current run end, then runs once more for whatever that one missed. */
+  async drain(): Promise<void> {
+    await this.stop();
+    await this.attempt();
+  }
+
+  private async repeat(): Promise<void> {
+    const sleep = (time: number, { signal }: AbortController): Promise<void> =>
+      pause(time, undefined, { signal }).catch(() => undefined);
+    let retry = FIRST_RETRY;
+    while (!this.ending.signal.aborted) {
+      this.alarm = new AbortController();
+      await this.attempt();
+      const hasFailed = this.fault !== undefined;
+      await sleep(hasFailed ? retry : (this.job.rest ?? 0), this.ending);
+      retry = hasFailed ? Math.min(2 * retry, LONGEST_RETRY) : FIRST_RETRY;
+      if (!hasFailed) await sleep(this.job.every, this.alarm);
+    }
+  }
+
+  private async attempt(): Promise<void> {
+    const { name } = this.job;
+    try {
+      await this.job.run();
+      if (this.fault !== undefined) this.log.warn({ job: name }, `${name} failed for a while, and works again`);
+      this.fault = undefined;
+    } catch (error) {
+      const isNews = this.fault === undefined;
+      this.fault = messageOf(error);
+      this.failures++;
+      if (isNews) this.log.warn({ job: name }, `${name} failed, and will be tried again: ${this.fault}`);
+    }
+  }
+}
