@@ -1,0 +1,125 @@
+// The DAX. Identifiers hold no spaces and every measure's name does, so no measure can take a column's name.
+import type { Feed, Grouping, Metric } from "../../../schemas/feed/feed";
+import { FLAG_LABELS, Flag } from "../../../schemas/flags";
+import { trendsTable } from "../../../schemas/tables/analysis-tables";
+import { readingsTable } from "../../../schemas/tables/feed-tables";
+import { REJECTS } from "../../../schemas/tables/shared-tables";
+import { daxColumn, singleQuoted } from "../quoting";
+import type { Measure } from "./types";
+
+export const METRICS = "Metrics";
+export const FLAGGED_SHARE = "Share suspect or failed";
+export const SLOPE = "Slope a year";
+export const REJECT_COUNT = "Rejected records";
+
+export const NUMBER_FORMAT = "#,0.00#";
+const COUNT_FORMAT = "#,0";
+
+const STATISTICS = ["Average", "Minimum", "Maximum"] as const;
+type Statistic = (typeof STATISTICS)[number] | "Median";
+
+const within = (grouping?: Grouping): string => (grouping ? ` in ${grouping.name}` : "");
+
+/** Without a metric, the measure follows the one that is selected in the Metrics table. */
+export function statisticName(statistic: Statistic, metric?: Metric, grouping?: Grouping): string {
+  return `${statistic} ${metric ? `of ${metric.name}` : "value"}${within(grouping)}`;
+}
+
+export function readingCountName(grouping?: Grouping): string {
+  return `Number of readings${within(grouping)}`;
+}
+
+export function flagCountName(flag: Flag): string {
+  return `Values flagged ${FLAG_LABELS[flag]}`;
+}
+
+function byMetric(feed: Feed, selected: string, dax: (metric: Metric) => string): string {
+  return `SWITCH(${selected}, ${feed.metrics.map((metric) => `"${metric.name}", ${dax(metric)}`).join(", ")})`;
+}
+
+function ofSelectedMetric(feed: Feed, statistic: Statistic, grouping?: Grouping): Measure {
+  const selected = `SELECTEDVALUE(${daxColumn(METRICS, "metric")})`;
+  return {
+    name: statisticName(statistic, undefined, grouping),
+    description: `The ${statistic.toLowerCase()} of the selected metric; blank unless one is selected.`,
+    dax: byMetric(feed, selected, (metric) => `[${statisticName(statistic, metric, grouping)}]`),
+    format: NUMBER_FORMAT,
+  };
+}
+
+function statisticMeasure(statistic: Statistic, metric: Metric, dax: string, grouping?: Grouping): Measure {
+  const description = `${metric.label}: the ${statistic.toLowerCase()}, without missing and failed values.`;
+  return { name: statisticName(statistic, metric, grouping), description, dax, format: NUMBER_FORMAT };
+}
+
+/** For the daily table or a grouping's view. Means are weighted by their counts, so they equal the readings' mean. */
+export function aggregateMeasures(feed: Feed, table: string, grouping?: Grouping): Measure[] {
+  const ofMetric = (metric: Metric): Measure[] => {
+    const part = (suffix: string): string => daxColumn(table, `${metric.name}_${suffix}`);
+    const dax = {
+      Average: `DIVIDE(SUMX(${singleQuoted(table)}, ${part("avg")} * ${part("count")}), SUM(${part("count")}))`,
+      Minimum: `MIN(${part("min")})`,
+      Maximum: `MAX(${part("max")})`,
+    };
+    return STATISTICS.map((statistic) => statisticMeasure(statistic, metric, dax[statistic], grouping));
+  };
+  return [
+    {
+      name: readingCountName(grouping),
+      description: "The number of readings, whatever their flags.",
+      dax: `SUM(${daxColumn(table, "readings")})`,
+      format: COUNT_FORMAT,
+    },
+    ...feed.metrics.flatMap(ofMetric),
+    ...STATISTICS.map((statistic) => ofSelectedMetric(feed, statistic, grouping)),
+  ];
+}
+
+export function readingMeasures(feed: Feed): Measure[] {
+  const table = readingsTable(feed).name;
+  const flagged = ({ name }: Metric, flags: Flag[]): string =>
+    `KEEPFILTERS(${daxColumn(table, `${name}_flag`)} IN {${flags.join(", ")}})`;
+  const usable = [Flag.pass, Flag.notEvaluated, Flag.suspect];
+  const median = (metric: Metric): string =>
+    `CALCULATE(MEDIAN(${daxColumn(table, metric.name)}), ${flagged(metric, usable)})`;
+  const flagCount = (flag: Flag): Measure => {
+    const selected = daxColumn(METRICS, "metric");
+    const count = (metric: Metric): string =>
+      `CALCULATE(COUNTROWS(${singleQuoted(table)}), ${flagged(metric, [flag])})`;
+    return {
+      name: flagCountName(flag),
+      description: `The number of values with flag ${flag}, over the selected metrics.`,
+      dax: `SUMX(VALUES(${selected}), ${byMetric(feed, selected, count)})`,
+      format: COUNT_FORMAT,
+    };
+  };
+  const total = (flags: Flag[]): string => flags.map((flag) => `[${flagCountName(flag)}]`).join(" + ");
+  return [
+    ...feed.metrics.map((metric) => statisticMeasure("Median", metric, median(metric))),
+    ofSelectedMetric(feed, "Median"),
+    ...Object.values(Flag).map(flagCount),
+    {
+      name: FLAGGED_SHARE,
+      description: "Of the values that are not missing.",
+      dax: `VAR Present = ${total([...usable, Flag.fail])} RETURN DIVIDE(${total([Flag.suspect, Flag.fail])} + 0, Present)`,
+      format: "0.0%",
+    },
+  ];
+}
+
+export function slopeMeasure(feed: Feed): Measure {
+  const table = trendsTable(feed).name;
+  return {
+    name: SLOPE,
+    description: "The seasonal Kendall slope; blank unless one station and one metric are selected.",
+    dax: `IF(COUNTROWS(${singleQuoted(table)}) = 1, MAX(${daxColumn(table, "slope")}))`,
+    format: "#,0.00###",
+  };
+}
+
+export const REJECT_MEASURE: Measure = {
+  name: REJECT_COUNT,
+  description: "The number of records that were refused.",
+  dax: `COUNTROWS(${singleQuoted(REJECTS.name)})`,
+  format: COUNT_FORMAT,
+};
