@@ -60,10 +60,17 @@ export function deriveWrites(sql: Dialect, feed: Feed, { touched, cuts, now }: D
   ];
 }
 
+const digests = new WeakMap<Feed, string>();
+
 /** Changes with anything that changes the derived tables: the feed's limits, or the models in a new release. */
 export function modelDigest(feed: Feed): string {
-  const writes = deriveWrites(googleSql(), feed, { touched: EVERYTHING, cuts: [], now: 0 });
-  return digest(writes.map((write) => ("select" in write ? write.select : "")));
+  const selects = (): string[] =>
+    deriveWrites(googleSql(), feed, { touched: EVERYTHING, cuts: [], now: 0 }).map((write) =>
+      "select" in write ? write.select : "",
+    );
+  const known = digests.get(feed) ?? digest(selects());
+  digests.set(feed, known);
+  return known;
 }
 
 /** Rows of `day`, in microseconds, and `size`, in order. */

@@ -16,9 +16,7 @@ export function metricRules(feed: Feed): MetricRule[] {
 function conditions(sql: Dialect, rule: MetricRule): { breaches: string; clears: string } {
   switch (rule.kind) {
     case "threshold": {
-      // A sudden storm fails the spike test once it has a successor, and must not lose its alert for that.
-      const value = `CASE WHEN ${testFlag(sql, rule.metric, "spike")} = ${Flag.fail} AND ${testFlag(sql, rule.metric, "range")} <> ${Flag.fail}
-        THEN ${sql.name(rule.metric)} ELSE ${usableValue(sql, rule.metric)} END`;
+      const value = usableValue(sql, rule.metric);
       const level = rule.above ?? rule.below ?? 0;
       const [past, back] = rule.above === undefined ? ["<", ">="] : [">", "<="];
       return { breaches: `${value} ${past} ${float(level)}`, clears: `${value} ${back} ${float(rule.clear ?? level)}` };

@@ -1,0 +1,124 @@
+import type { Feed, Reference } from "../../schemas/feed/feed";
+import { formatInstant, type Micros } from "../../schemas/time";
+import type { Decoded, DecodedReference, Reject } from "../decode/types";
+import type { ObjectStore } from "../ports/objects";
+import type { Archived } from "../store/archive-names";
+import { type LineEncoder, logLineEncoder, type Provenance } from "./log-lines";
+import { PartWriter } from "./part-writer";
+import { newAttempt, type Receipt, type Rollback, STAGED_ROWS } from "./receipt";
+import { Tally } from "./tally";
+
+export interface IndexReject extends Reject {
+  source: string;
+}
+
+/** Collects the rows and rejects of one archived object under staged/. */
+export class BatchWriter {
+  readonly attempt = newAttempt();
+  rollback?: Rollback;
+  private readonly rows: PartWriter;
+  private readonly rejects: PartWriter;
+  private readonly encode: LineEncoder;
+  private readonly tally = new Tally();
+  private received = 0;
+  private rejected = 0;
+  private firstReject?: string;
+  private lastPosition = 0;
+  private firstArrival = Infinity;
+
+  constructor(
+    objects: ObjectStore,
+    readonly feed: Feed,
+    readonly archived: Archived,
+  ) {
+    const prefix = `${STAGED_ROWS}${feed.name}/${this.attempt}`;
+    this.rows = new PartWriter(objects, `${prefix}-rows`);
+    this.rejects = new PartWriter(objects, `${prefix}-rejects`);
+    this.encode = logLineEncoder(feed, archived.batch);
+  }
+
+  /** The provenance of an object that arrived as a whole. */
+  get whole(): Provenance {
+    const arrivedAt: Micros = this.archived.arrivedAt ?? 0;
+    return { source: this.archived.source, sourceTime: arrivedAt, arrivedAt };
+  }
+
+  /** A chunk of a file, whose positions already run through the whole of it. */
+  addChunk(decoded: Decoded): Promise<void> {
+    return this.add(decoded, this.whole, 0);
+  }
+
+  /** One of many messages, whose positions are counted on from the one before. */
+  addMessage(decoded: Decoded, from: Provenance): Promise<void> {
+    const before = this.lastPosition;
+    this.lastPosition += Math.max(decoded.readings.at(-1)?.position ?? 0, decoded.rejects.at(-1)?.position ?? 0);
+    this.firstArrival = Math.min(this.firstArrival, from.arrivedAt);
+    return this.add(decoded, from, before);
+  }
+
+  async addReference({ rows, rejects, unknownFields }: DecodedReference, { columns }: Reference): Promise<void> {
+    const lines = rows.map(({ position, cells }) => {
+      const values = Object.fromEntries(columns.map(({ name }, index) => [name, cells[index]]));
+      return `${JSON.stringify({ ...values, batch: this.archived.batch, position })}\n`;
+    });
+    this.received += rows.length;
+    await this.rows.add(lines.join(""));
+    await this.addChunk({ readings: [], rejects, unknownFields });
+  }
+
+  /** The warehouse has these readings, so they stay out of the accounting. */
+  addIndexRejects(rejects: IndexReject[]): Promise<void> {
+    const lines = rejects.map((reject) => this.rejectLine(reject, { ...this.whole, source: reject.source }, "index"));
+    return this.rejects.add(lines.join(""));
+  }
+
+  async finish(): Promise<Receipt> {
+    const [rowObjects, rejectObjects] = await Promise.all([this.rows.finish(), this.rejects.finish()]);
+    return {
+      ...this.archived,
+      arrivedAt: this.archived.arrivedAt ?? (Number.isFinite(this.firstArrival) ? this.firstArrival : 0),
+      received: this.received,
+      rejected: this.rejected,
+      firstReject: this.firstReject,
+      warnings: this.tally.warnings(),
+      scope: this.tally.scope(),
+      rowObjects,
+      rejectObjects,
+      rollback: this.rollback,
+    };
+  }
+
+  async discard(): Promise<void> {
+    await Promise.all([this.rows.discard(), this.rejects.discard()]);
+  }
+
+  private async add({ readings, rejects, unknownFields }: Decoded, from: Provenance, before: number): Promise<void> {
+    this.received += readings.length + rejects.length;
+    this.rejected += rejects.length;
+    this.tally.addReadings(readings, before);
+    this.tally.addUnknownFields(unknownFields);
+    await this.rows.add(this.encode(readings, from, before));
+    if (!rejects[0]) return;
+    this.firstReject ??= `position ${before + rejects[0].position}: ${rejects[0].reason}`;
+    const lines = rejects.map((reject) =>
+      this.rejectLine({ ...reject, position: before + reject.position }, from, "stage"),
+    );
+    await this.rejects.add(lines.join(""));
+  }
+
+  private rejectLine({ position, reason, text }: Reject, { source, arrivedAt }: Provenance, step: string): string {
+    // Half of a surrogate pair, which cutting text short can leave, would make a load job fail.
+    const whole = (value: string): string => Buffer.from(value).toString();
+    const { feed, batch } = this.archived;
+    const row = {
+      feed,
+      batch,
+      source: whole(source),
+      position,
+      reason: whole(reason),
+      original_text: whole(text),
+      step,
+    };
+    return `${JSON.stringify({ ...row, arrived_at: formatInstant(arrivedAt) })}\n`;
+  }
+}

@@ -1,0 +1,80 @@
+// How each kind of archived object becomes rows.
+import { buffer } from "node:stream/consumers";
+import { unpackEnvelope } from "../../connector/envelope";
+import { arrivalOf, recordsOf } from "../../connector/message";
+import type { SourceRecord } from "../../connector/records";
+import { UnreadableInputError } from "../../schemas/errors";
+import type { Feed, Reference } from "../../schemas/feed/feed";
+import { decodeFile } from "../decode/file";
+import { decodeMessage } from "../decode/message";
+import { decodeReference } from "../decode/reference";
+import type { ByteSource } from "../decode/types";
+import type { ArchiveKind } from "../store/archive-names";
+import type { BatchWriter, IndexReject } from "./batch-writer";
+import type { Provenance } from "./log-lines";
+import type { Rollback } from "./receipt";
+
+export function referenceNamed(feed: Feed, name: string | undefined): Reference {
+  const reference = feed.references.find((candidate) => candidate.name === name);
+  if (reference) return reference;
+  const known = feed.references.map((candidate) => candidate.name).join(", ") || "none";
+  throw new UnreadableInputError(`the feed ${feed.name} has no reference table "${name}"; it has: ${known}`);
+}
+
+export async function addRecords(
+  writer: BatchWriter,
+  records: readonly SourceRecord[],
+  carrier: Pick<Provenance, "arrivedAt" | "messageId">,
+): Promise<void> {
+  for (const { bytes, origin, sourceTime, offset } of records) {
+    const from = { source: origin, sourceTime, offset, arrivedAt: carrier.arrivedAt, messageId: carrier.messageId };
+    await writer.addMessage(decodeMessage(bytes, writer.feed), from);
+  }
+}
+
+async function ownJson<T>(open: ByteSource, isSound: (value: T) => boolean): Promise<T> {
+  const text = (await buffer(open())).toString();
+  try {
+    const value = JSON.parse(text);
+    if (isSound(value)) return value;
+  } catch {
+    // Refused below.
+  }
+  throw new UnreadableInputError("not in the form that Littoral writes");
+}
+
+const FILLERS: Record<ArchiveKind, (writer: BatchWriter, open: ByteSource) => Promise<void>> = {
+  async files(writer, open) {
+    for await (const chunk of decodeFile(open, writer.feed)) await writer.addChunk(chunk);
+  },
+  async references(writer, open) {
+    const reference = referenceNamed(writer.feed, writer.archived.reference);
+    await writer.addReference(await decodeReference(open, reference), reference);
+  },
+  async records(writer, open) {
+    const { source: origin, sourceTime } = writer.whole;
+    await addRecords(writer, unpackEnvelope({ bytes: await buffer(open()), origin, sourceTime }), writer.whole);
+  },
+  async messages(writer, open) {
+    const { avroMessages } = await import("./avro-messages.js");
+    for await (const message of avroMessages(open)) {
+      await addRecords(writer, recordsOf(message), { arrivedAt: arrivalOf(message), messageId: message.messageId });
+    }
+  },
+  async rollbacks(writer, open) {
+    writer.rollback = await ownJson<Rollback>(
+      open,
+      ({ target, withdrawn }) => typeof target === "string" && typeof withdrawn === "boolean",
+    );
+  },
+  async "index-rejects"(writer, open) {
+    const isSound = ({ source, position, reason, text }: IndexReject): boolean =>
+      Number.isSafeInteger(position) && [source, reason, text].every((part) => typeof part === "string");
+    await writer.addIndexRejects(await ownJson<IndexReject[]>(open, (rejects) => rejects.every(isSound)));
+  },
+};
+
+/** Throws UnreadableInputError where the object as a whole cannot be read. */
+export function fillBatch(writer: BatchWriter, open: ByteSource): Promise<void> {
+  return FILLERS[writer.archived.kind](writer, open);
+}

@@ -1,0 +1,48 @@
+import type { ObjectStore } from "../ports/objects";
+
+const PART_BYTES = 16 * 1024 * 1024;
+
+/** Writes text as a run of objects, so that a batch of any size needs little memory. */
+export class PartWriter {
+  readonly names: string[] = [];
+  private waiting: Buffer[] = [];
+  private size = 0;
+  private writing: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly objects: ObjectStore,
+    private readonly prefix: string,
+  ) {}
+
+  async add(lines: string): Promise<void> {
+    if (lines === "") return;
+    const bytes = Buffer.from(lines);
+    this.waiting.push(bytes);
+    this.size += bytes.length;
+    if (this.size >= PART_BYTES) await this.flush();
+  }
+
+  async finish(): Promise<string[]> {
+    await this.flush();
+    await this.writing;
+    return this.names;
+  }
+
+  async discard(): Promise<void> {
+    await this.writing.catch(() => undefined);
+    await Promise.all(this.names.map((name) => this.objects.delete(name)));
+  }
+
+  /** One part is written while the next fills. */
+  private async flush(): Promise<void> {
+    if (this.size === 0) return;
+    await this.writing;
+    const name = `${this.prefix}-${this.names.length}.jsonl`;
+    this.names.push(name);
+    this.writing = this.objects.write(name, Buffer.concat(this.waiting));
+    // The failure is raised where `writing` is next awaited.
+    this.writing.catch(() => undefined);
+    this.waiting = [];
+    this.size = 0;
+  }
+}

@@ -1,0 +1,52 @@
+// A receipt is written last, so that `refresh` sees a batch whole or not at all.
+import { randomBytes } from "node:crypto";
+import type { Scope } from "../../schemas/models/scope";
+import { type Micros, tick } from "../../schemas/time";
+import { type ObjectStore, writeJson } from "../ports/objects";
+import type { Archived } from "../store/archive-names";
+
+export const STAGED_ROWS = "staged/rows/";
+export const RECEIPTS = "staged/receipts/";
+
+export interface Rollback {
+  target: string;
+  withdrawn: boolean;
+}
+
+export interface Receipt extends Archived {
+  arrivedAt: Micros;
+  received: number;
+  rejected: number;
+  /** The first refusal, for people. */
+  firstReject?: string;
+  warnings: string[];
+  scope: Scope;
+  /** Objects of JSON lines: rows for the log (the feed's, or the reference's), and rows for `rejects`. */
+  rowObjects: string[];
+  rejectObjects: string[];
+  rollback?: Rollback;
+  /** Part of a rebuild: the batch's rows are replaced even if the warehouse has no record of it. */
+  again?: boolean;
+}
+
+/** Ends a rebuild: drops batches that the archive does not hold, and recomputes everything. */
+export interface Sweep {
+  sweep: string[];
+}
+
+/** Sorts by time. Two stagings of one object never share a name, so neither can spoil the other. */
+export function newAttempt(): string {
+  return `${tick()}-${randomBytes(4).toString("hex")}`;
+}
+
+export function attemptOf(stagedObject: string): string | undefined {
+  return /\/(\d+-[0-9a-f]{8})[^/]*$/.exec(stagedObject)?.[1];
+}
+
+export function submit(objects: ObjectStore, feed: string, attempt: string, entry: Receipt | Sweep): Promise<void> {
+  return writeJson(objects, `${RECEIPTS}${feed}/${attempt}.json`, entry);
+}
+
+export function objectsOf(entry: Receipt | Sweep): string[] {
+  return "sweep" in entry ? [] : [...entry.rowObjects, ...entry.rejectObjects];
+}

@@ -1,0 +1,56 @@
+import { type Scope, type Span, union } from "../../schemas/models/scope";
+import { DAY, floorTo, type Micros } from "../../schemas/time";
+import type { Reading } from "../decode/types";
+import { idOfStation } from "./log-lines";
+
+const MOST_NAMES = 50;
+const MOST_STATIONS = 1000;
+
+/** What a batch's readings touch, and what about them is worth a warning. */
+export class Tally {
+  private readonly days = new Map<Micros, Span>();
+  private readonly stations = new Set<string>();
+  private readonly unknownFields = new Set<string>();
+  private readonly unreadable = new Map<string, { count: number; example: string }>();
+
+  addUnknownFields(fields: string[]): void {
+    for (const field of fields) if (this.unknownFields.size <= MOST_NAMES) this.unknownFields.add(field.slice(0, 100));
+  }
+
+  addReadings(readings: Reading[], positionsBefore: number): void {
+    for (const { observedAt, cells, unreadable, position } of readings) {
+      const day = floorTo(observedAt, DAY);
+      const span = this.days.get(day);
+      if (!span) this.days.set(day, [observedAt, observedAt + 1]);
+      else if (observedAt < span[0]) span[0] = observedAt;
+      else if (observedAt >= span[1]) span[1] = observedAt + 1;
+      if (this.stations.size < MOST_STATIONS) this.stations.add(cells[0] as string);
+      if (!unreadable) continue;
+      for (const [column, text] of Object.entries(unreadable)) {
+        const example = `${JSON.stringify(text.slice(0, 40))} at position ${positionsBefore + position}`;
+        const seen = this.unreadable.get(column) ?? { count: 0, example };
+        this.unreadable.set(column, { ...seen, count: seen.count + 1 });
+      }
+    }
+  }
+
+  scope(): Scope {
+    const stations = this.stations.size < MOST_STATIONS ? [...this.stations].map(idOfStation) : "all";
+    return union([{ spans: [...this.days.values()], stations }]);
+  }
+
+  warnings(): string[] {
+    const warnings = [...this.unreadable].map(
+      ([column, { count, example }]) =>
+        `${column} has ${count === 1 ? "1 cell that is" : `${count} cells that are`} not a number, such as ${example}; stored as null with flag 4`,
+    );
+    if (this.unknownFields.size === 0) return warnings;
+    const names = [...this.unknownFields].map((name, index) =>
+      index < MOST_NAMES ? JSON.stringify(name) : "and more",
+    );
+    return [
+      `the feed has no column for ${names.join(", ")}; the archive keeps the values, so you can add them to the feed file and run rebuild`,
+      ...warnings,
+    ];
+  }
+}

@@ -1,0 +1,120 @@
+// Archives and stages in one go, for input whose sender waits for the answer.
+import { packEnvelope } from "../../connector/envelope";
+import type { SourceRecord } from "../../connector/records";
+import { UnreadableInputError } from "../../schemas/errors";
+import type { Feed } from "../../schemas/feed/feed";
+import type { Micros } from "../../schemas/time";
+import type { ByteSource } from "../decode/types";
+import type { ObjectBody, ObjectStore } from "../ports/objects";
+import { BatchWriter } from "../staging/batch-writer";
+import { addRecords, fillBatch, referenceNamed } from "../staging/fill-batch";
+import { type Receipt, type Rollback, submit } from "../staging/receipt";
+import { parseArchiveName } from "../store/archive-names";
+import { newArchiveName, sourceOfRecords } from "./archive";
+
+export { archiveIndexRejects, archiveRecords } from "./archive";
+
+/** An object waits here, under its name in raw/, until it has a receipt. `tidy` finishes what a crash leaves. */
+export const INCOMING = "incoming/";
+
+export interface IncomingFile {
+  source: string;
+  open: ByteSource;
+  reference?: string;
+  /** By default, now. */
+  arrivedAt?: Micros;
+  /** Told how many bytes the decoder has read. */
+  onProgress?: (bytes: number) => void;
+}
+
+interface Delivery {
+  object: string;
+  body: ObjectBody;
+  fill: (writer: BatchWriter, open: ByteSource) => Promise<void>;
+  check?: (receipt: Receipt) => void;
+}
+
+async function receive(objects: ObjectStore, feed: Feed, { object, body, fill, check }: Delivery): Promise<Receipt> {
+  const archived = parseArchiveName(object);
+  if (!archived) throw new Error(`${object} is no name for the archive`);
+  const waiting = `${INCOMING}${object}`;
+  const writer = new BatchWriter(objects, feed, archived);
+  let receipt: Receipt;
+  try {
+    // The copy is decoded, not the original, so the tables match the archive even if a file changes meanwhile.
+    await objects.write(waiting, body);
+    await fill(writer, () => objects.stream(waiting));
+    receipt = await writer.finish();
+    check?.(receipt);
+  } catch (error) {
+    await Promise.allSettled([writer.discard(), objects.delete(waiting)]);
+    throw error;
+  }
+  await objects.copy(waiting, object);
+  await submit(objects, feed.name, writer.attempt, receipt);
+  await objects.delete(waiting);
+  return receipt;
+}
+
+export function refuseIfUnusable({
+  received,
+  rejected,
+  firstReject,
+}: Pick<Receipt, "received" | "rejected" | "firstReject">): void {
+  if (received === 0) throw new UnreadableInputError("the file has no rows");
+  if (rejected === received) {
+    throw new UnreadableInputError(
+      `${received === 1 ? "its one row is not" : `none of its ${received} rows is`} usable (${firstReject})`,
+    );
+  }
+}
+
+function reporting(open: ByteSource, onProgress: IncomingFile["onProgress"]): ByteSource {
+  return async function* () {
+    let bytes = 0;
+    for await (const chunk of open()) {
+      bytes += chunk.length;
+      onProgress?.(bytes);
+      yield chunk;
+    }
+  };
+}
+
+/** Throws UnreadableInputError, and leaves nothing behind, unless the file has a usable row. */
+export async function receiveFile(objects: ObjectStore, feed: Feed, file: IncomingFile): Promise<Receipt> {
+  const { source, arrivedAt, open, onProgress } = file;
+  const reference = file.reference === undefined ? undefined : referenceNamed(feed, file.reference).name;
+  return receive(objects, feed, {
+    object: newArchiveName({ feed: feed.name, kind: reference ? "references" : "files", reference, source, arrivedAt }),
+    body: open(),
+    fill: (writer, copy) => fillBatch(writer, reporting(copy, onProgress)),
+    check: refuseIfUnusable,
+  });
+}
+
+/** Takes whatever the records hold: what cannot be read becomes rejects. */
+export function receiveRecords(
+  objects: ObjectStore,
+  feed: Feed,
+  records: readonly SourceRecord[],
+  arrivedAt?: Micros,
+): Promise<Receipt> {
+  return receive(objects, feed, {
+    object: newArchiveName({ feed: feed.name, kind: "records", source: sourceOfRecords(records), arrivedAt }),
+    body: packEnvelope(records),
+    fill: (writer) => addRecords(writer, records, writer.whole),
+  });
+}
+
+export function receiveRollback(
+  objects: ObjectStore,
+  feed: Feed,
+  rollback: Rollback,
+  arrivedAt?: Micros,
+): Promise<Receipt> {
+  return receive(objects, feed, {
+    object: newArchiveName({ feed: feed.name, kind: "rollbacks", source: `${rollback.target}.json`, arrivedAt }),
+    body: JSON.stringify(rollback),
+    fill: fillBatch,
+  });
+}
