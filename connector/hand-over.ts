@@ -1,0 +1,80 @@
+import type { RecordSink, SourceRecord } from "./records";
+
+const FULL_BYTES = 8_000_000;
+const FULL_RECORDS = 20_000;
+
+/**
+ * Stands between a source and a sink. One send runs at a time, which keeps the order; what arrives meanwhile goes
+ * into the next, so a slow sink gets larger batches. A receipt is what the source needs in order to acknowledge.
+ */
+export class HandOver<Receipt> {
+  private records: SourceRecord[] = [];
+  private receipts: Receipt[] = [];
+  private bytes = 0;
+  private sending: Promise<void> | undefined;
+  private waiting: (() => void)[] = [];
+  private failure: { error: unknown } | undefined;
+
+  constructor(
+    private readonly sink: RecordSink,
+    private readonly acknowledge: (receipts: Receipt[]) => void | Promise<void>,
+    /** After a failure nothing more is sent or acknowledged. */
+    private readonly onFailure: (error: unknown) => void,
+  ) {}
+
+  get isFull(): boolean {
+    return this.bytes >= FULL_BYTES || this.receipts.length >= FULL_RECORDS || this.records.length >= FULL_RECORDS;
+  }
+
+  add(records: SourceRecord[], receipt: Receipt): void {
+    if (this.failure) return;
+    for (const record of records) {
+      this.records.push(record);
+      this.bytes += record.bytes.byteLength;
+    }
+    this.receipts.push(receipt);
+    this.sending ??= this.sendAll();
+  }
+
+  /** Resolves when more may be added. */
+  room(): Promise<void> {
+    return this.isFull ? new Promise((resolve) => this.waiting.push(resolve)) : Promise.resolve();
+  }
+
+  /** Resolves when all that was added is acknowledged. */
+  async drain(): Promise<void> {
+    await this.sending;
+    if (this.failure) throw this.failure.error;
+  }
+
+  /** Forgets what has not been sent, for a source that will read it again. */
+  discard(): void {
+    this.take();
+  }
+
+  private take(): { records: SourceRecord[]; receipts: Receipt[] } {
+    const { records, receipts } = this;
+    this.records = [];
+    this.receipts = [];
+    this.bytes = 0;
+    for (const resume of this.waiting.splice(0)) resume();
+    return { records, receipts };
+  }
+
+  private async sendAll(): Promise<void> {
+    try {
+      // The rest of what came in the same network read joins the first send.
+      await new Promise(setImmediate);
+      while (this.receipts.length > 0) {
+        const { records, receipts } = this.take();
+        if (records.length > 0) await this.sink.send(records);
+        await this.acknowledge(receipts);
+      }
+    } catch (error) {
+      this.failure = { error };
+      this.discard();
+      this.onFailure(error);
+    }
+    this.sending = undefined;
+  }
+}

@@ -1,0 +1,99 @@
+import { Partitioners, type Producer } from "kafkajs";
+import { LittoralError } from "../../schemas/errors";
+import { MILLISECOND, tick } from "../../schemas/time";
+import { splitBySize } from "../batches";
+import type { RecordSink, SourceRecord } from "../records";
+import { keepTrying } from "../retry";
+import { KafkaClient } from "./client";
+import { explainFault, hasFaultType } from "./faults";
+import type { KafkaSettings } from "./settings";
+
+export interface KafkaSinkOptions {
+  kafka: KafkaSettings;
+  topic: string;
+  /** Must make durable a record that the broker finds too large. Without it, such a record fails the send. */
+  oversize?(records: SourceRecord[]): Promise<unknown>;
+}
+
+// A broker takes batches of 1 MB unless it is told otherwise, and hangs up on a request of 100 MB.
+const BATCH_BYTES = 900_000;
+const LARGEST_REQUEST = 100_000_000;
+const RECORD_OVERHEAD = 20;
+const PATIENCE_MS = 8_000;
+
+/**
+ * Writes each record's bytes as one Kafka record. All go to the topic's first partition: a record may hold readings
+ * of many stations, so no key could keep every reading's versions in order. Connects at the first send.
+ */
+export class KafkaSink implements RecordSink {
+  private connection: { client: KafkaClient; producer: Producer } | undefined;
+  private lastSend: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly options: KafkaSinkOptions) {}
+
+  send(records: SourceRecord[]): Promise<void> {
+    const sending = this.lastSend.then(async () => {
+      const batches = splitBySize(records, BATCH_BYTES, ({ bytes }) => bytes.byteLength + RECORD_OVERHEAD);
+      for (const batch of batches) await this.write(batch);
+    });
+    this.lastSend = sending.catch(() => undefined);
+    return sending;
+  }
+
+  async close(): Promise<void> {
+    await this.lastSend;
+    await this.disconnect();
+  }
+
+  private async write(batch: SourceRecord[]): Promise<void> {
+    if (await keepTrying(() => this.produce(batch), { signal: AbortSignal.timeout(PATIENCE_MS) })) return;
+    if (batch.length > 1) {
+      const half = batch.length >> 1;
+      await this.write(batch.slice(0, half));
+      await this.write(batch.slice(half));
+      return;
+    }
+    const { topic, oversize } = this.options;
+    if (!oversize) throw new LittoralError(`${batch[0]?.origin} is too large for the Kafka topic ${topic}`);
+    await oversize(batch);
+  }
+
+  /** Gives false if the batch is too large. */
+  private async produce(batch: SourceRecord[]): Promise<boolean> {
+    if (batch.some(({ bytes }) => bytes.byteLength > LARGEST_REQUEST)) return false;
+    const { kafka, topic } = this.options;
+    // Not the source time: Kafka's retention goes by this one, and would delete a backfill at once.
+    const timestamp = `${Math.floor(tick() / MILLISECOND)}`;
+    const messages = batch.map(({ bytes }) => ({
+      value: Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength),
+      partition: 0,
+      timestamp,
+    }));
+    try {
+      await (await this.connect()).send({ topic, messages, acks: -1 });
+      return true;
+    } catch (error) {
+      if (hasFaultType(error, /MESSAGE_TOO_LARGE|RECORD_LIST_TOO_LARGE/)) return false;
+      await this.disconnect();
+      throw explainFault(error, kafka, topic);
+    }
+  }
+
+  private async connect(): Promise<Producer> {
+    if (!this.connection) {
+      const client = new KafkaClient(this.options.kafka);
+      this.connection = {
+        client,
+        producer: client.kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner }),
+      };
+      await this.connection.producer.connect();
+    }
+    return this.connection.producer;
+  }
+
+  private async disconnect(): Promise<void> {
+    const { connection } = this;
+    this.connection = undefined;
+    await connection?.client.close(connection.producer);
+  }
+}

@@ -1,0 +1,108 @@
+import { connect, type IClientOptions, type IConnackPacket, type MqttClient } from "mqtt";
+import { codeOf, LittoralError, messageOf } from "../../schemas/errors";
+import { isCertificateFault, networkFault } from "../address";
+import { RefusedError, settleWithin, unlessAborted } from "../retry";
+import type { MqttSettings } from "./settings";
+
+// Reason codes of MQTT 3.1.1, then of MQTT 5.
+const NOT_AUTHORISED: unknown[] = [4, 5, 134, 135, 138, 140];
+const BAD_CLIENT_ID: unknown[] = [2, 133];
+const SESSION_TAKEN_OVER = 142;
+const GOODBYE_MS = 3_000;
+
+const DROPPED = "dropped the connection; it may be restarting, or another client has the same id";
+const TAKEN_OVER = "gave the session to another client with the same id";
+
+function explain(error: unknown, { url, tls }: MqttSettings): LittoralError {
+  const broker = `the MQTT broker at ${url}`;
+  const code = codeOf(error);
+  const text = `${code} ${messageOf(error)}`;
+  if (NOT_AUTHORISED.includes(code)) return new RefusedError(`${broker} refused the user name or password`);
+  if (BAD_CLIENT_ID.includes(code)) return new RefusedError(`${broker} refused the client id`);
+  if (isCertificateFault(text)) return new RefusedError(`TLS with ${broker} failed: ${messageOf(error).trim()}`);
+  const unreachable = networkFault(text);
+  if (unreachable) return new LittoralError(`cannot reach ${broker}: ${unreachable}`);
+  if (error !== undefined && !/ECONNRESET|EPIPE|EPROTO|ERR_SSL/.test(text)) {
+    return new LittoralError(`${broker} failed: ${messageOf(error)}`, { cause: error });
+  }
+  const hint = tls ? "does not use TLS" : "needs TLS (mqtts://)";
+  return new LittoralError(`${broker} closed the connection; it may be restarting, or this port ${hint}`);
+}
+
+export interface ConnectOptions extends IClientOptions {
+  /** Called before the first packet arrives. */
+  prepare?(client: MqttClient): void;
+  /** Gives up on a broker that has not answered yet. */
+  signal?: AbortSignal;
+}
+
+/** One network connection. It does not reconnect by itself, so an acknowledgement can never go to a later one. */
+export class MqttConnection {
+  readonly client: MqttClient;
+  private readonly accepted: Promise<IConnackPacket>;
+  private readonly watchers = new Set<(error: unknown) => void>();
+  private loss: LittoralError | undefined;
+
+  /** Tries MQTT 5, then 3.1.1: an older broker refuses the first in one of several ways, some a mere hang-up. */
+  static async open(settings: MqttSettings, { prepare, signal, ...options }: ConnectOptions): Promise<MqttConnection> {
+    const attempt = async (version: IClientOptions): Promise<MqttConnection> => {
+      const connection = new MqttConnection(settings, { ...options, ...version });
+      prepare?.(connection.client);
+      try {
+        await (signal ? unlessAborted(connection.accepted, signal) : connection.accepted);
+        return connection;
+      } catch (error) {
+        await connection.close();
+        throw error;
+      }
+    };
+    return attempt({ protocolVersion: 5 }).catch((error: unknown) => {
+      if (error instanceof RefusedError) throw error;
+      return attempt({ protocolVersion: 4, properties: undefined });
+    });
+  }
+
+  private constructor(settings: MqttSettings, options: IClientOptions) {
+    const { url, username, password, tls } = settings;
+    const client = connect(url, { username, password, ...tls, reconnectPeriod: 0, connectTimeout: 10_000, ...options });
+    let wasAccepted = false;
+    this.client = client;
+    const end = (fault: unknown, reason: string): void => {
+      this.loss ??= wasAccepted ? new LittoralError(`the MQTT broker at ${url} ${reason}`) : explain(fault, settings);
+      for (const reject of this.watchers) reject(this.loss);
+    };
+    client.on("error", (error) => end(error, `was lost: ${error.message}`));
+    client.on("close", () => end(undefined, DROPPED));
+    client.on("disconnect", ({ reasonCode }) =>
+      end(undefined, reasonCode === SESSION_TAKEN_OVER ? TAKEN_OVER : DROPPED),
+    );
+    this.accepted = this.during(
+      new Promise((resolve) =>
+        client.once("connect", (answer) => {
+          wasAccepted = true;
+          resolve(answer);
+        }),
+      ),
+    );
+  }
+
+  /** MQTT.js leaves a request waiting for ever when its connection ends. */
+  during<T>(request: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      if (this.loss) reject(this.loss);
+      this.watchers.add(reject);
+      request.then(resolve, reject).finally(() => this.watchers.delete(reject));
+    });
+  }
+
+  /** Rejects when the connection ends, for whatever reason. */
+  lost(): Promise<never> {
+    return this.during(new Promise<never>(() => undefined));
+  }
+
+  async close(): Promise<void> {
+    if (this.client.connected) await settleWithin(GOODBYE_MS, this.client.endAsync());
+    this.client.end(true);
+    this.client.stream.destroy();
+  }
+}

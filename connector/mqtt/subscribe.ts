@@ -1,0 +1,118 @@
+import type { IPublishPacket, MqttClient } from "mqtt";
+import { messageOf } from "../../schemas/errors";
+import { tick } from "../../schemas/time";
+import { HandOver } from "../hand-over";
+import type { SourceLog } from "../log";
+import type { RecordSink } from "../records";
+import { keepRunning, patientSink, RefusedError, unlessAborted } from "../retry";
+import { MqttConnection } from "./connection";
+import type { MqttSettings } from "./settings";
+
+export interface MqttSubscription {
+  mqtt: MqttSettings;
+  filters: string[];
+  /** Names the session, in which the broker keeps messages while nobody is connected: see `sessionId`. */
+  clientId: string;
+  sink: RecordSink;
+  log: SourceLog;
+  /** Stops the reading. What has been read is still handed over and acknowledged. */
+  signal: AbortSignal;
+  /** Called each time that the subscriptions are in place. */
+  onReady?(): void;
+}
+
+interface Delivery {
+  client: MqttClient;
+  /** Missing at QoS 0. */
+  messageId: number | undefined;
+}
+
+// MQTT 5 lets a client ask for a wide window; under 3.1.1 Mosquitto waits after 20 unacknowledged messages.
+const SESSION = { sessionExpiryInterval: 0xffff_ffff, receiveMaximum: 20_000 };
+
+// MQTT.js acknowledges a message before it reads the next, unless the handler gives an error. Then it just reads on.
+const NOT_YET = new Error("acknowledged after the hand-over");
+const PUBACK = 0x40;
+
+/** In the order of arrival, as MQTT demands. What came over a lost connection is delivered again. */
+function acknowledge(deliveries: Delivery[]): void {
+  for (const { client, messageId } of deliveries) {
+    if (messageId === undefined || !client.connected || !client.stream.writable) continue;
+    client.stream.write(Buffer.from([PUBACK, 2, messageId >> 8, messageId & 0xff]));
+  }
+}
+
+class Subscriber {
+  private readonly broken = new AbortController();
+  private readonly ending: AbortSignal;
+  private readonly handOver: HandOver<Delivery>;
+
+  constructor(private readonly options: MqttSubscription) {
+    const { sink, signal, log } = options;
+    this.ending = AbortSignal.any([signal, this.broken.signal]);
+    this.handOver = new HandOver(patientSink(sink, { signal, log }), acknowledge, () => this.broken.abort());
+  }
+
+  async run(): Promise<void> {
+    await keepRunning((recovered) => this.listen(recovered), { signal: this.ending, log: this.options.log });
+    await this.handOver.drain();
+  }
+
+  private async listen(recovered: () => void): Promise<void> {
+    const connection = await MqttConnection.open(this.options.mqtt, {
+      clientId: this.options.clientId,
+      clean: false,
+      resubscribe: false,
+      properties: SESSION,
+      signal: this.ending,
+      prepare: (client) => {
+        client.handleMessage = (packet, readNext) => this.receive(client, packet, readNext);
+      },
+    });
+    try {
+      if (this.ending.aborted || !(await unlessAborted(this.subscribe(connection), this.ending))) return;
+      recovered();
+      this.options.onReady?.();
+      await unlessAborted(connection.lost(), this.ending);
+    } finally {
+      if (this.ending.aborted) await this.handOver.drain().catch(() => undefined);
+      await connection.close();
+    }
+  }
+
+  private async subscribe(connection: MqttConnection): Promise<true> {
+    const { filters, mqtt, log, clientId } = this.options;
+    const { client } = connection;
+    for (const filter of filters) {
+      // With rh 1, an old retained reading is not sent again at each start, where it would undo its correction.
+      const request = client.subscribeAsync(filter, { qos: 1, rh: 1 }).catch((error: unknown) => {
+        if (!client.connected || !/^Subscribe error/.test(messageOf(error))) return connection.lost();
+        throw new RefusedError(`the MQTT broker at ${mqtt.url} refused the subscription to ${filter}`);
+      });
+      const [grant] = await connection.during(request);
+      if (grant?.qos === 0) log.warn({ filter }, `the broker grants only QoS 0 for ${filter}, so messages can be lost`);
+    }
+    log.info({ clientId }, `subscribed to ${filters.join(", ")} at ${mqtt.url}`);
+    return true;
+  }
+
+  private receive(client: MqttClient, packet: IPublishPacket, readNext: (error?: Error) => void): void {
+    const { topic, payload, qos, messageId } = packet;
+    if (!this.ending.aborted) {
+      const bytes = Buffer.from(payload);
+      // An empty message clears a retained one.
+      const records = bytes.length > 0 ? [{ bytes, origin: `mqtt:${topic}`, sourceTime: tick() }] : [];
+      this.handOver.add(records, { client, messageId: qos === 1 ? messageId : undefined });
+    }
+    if (this.handOver.isFull) void this.handOver.room().then(() => readNext(NOT_YET));
+    else readNext(NOT_YET);
+  }
+}
+
+/**
+ * Reads topics into the sink at QoS 1 until the signal is aborted. It waits for a broker or a sink that is not
+ * there, and fails only when it is refused, or cannot hand over what it holds at the end.
+ */
+export function subscribeMqtt(options: MqttSubscription): Promise<void> {
+  return new Subscriber(options).run();
+}

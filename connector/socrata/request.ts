@@ -1,0 +1,118 @@
+import { codeOf, LittoralError, messageOf } from "../../schemas/errors";
+import { networkFault } from "../address";
+import type { SourceLog } from "../log";
+import { pause } from "../retry";
+import type { SocrataSource } from "./source";
+
+export interface Query {
+  select: string;
+  where: string | undefined;
+  order: string;
+}
+
+export interface RequestContext {
+  log: SourceLog;
+  signal?: AbortSignal;
+}
+
+const ATTEMPTS = 6;
+// A 202 says that the portal is still working on the query, which can take minutes.
+const ATTEMPTS_WHILE_WORKING = 20;
+const REQUEST_TIMEOUT_MS = 90_000;
+const LONGEST_WAIT_MS = 120_000;
+
+/** A fault that another attempt may get past. */
+interface Setback {
+  reason: string;
+  status?: number;
+  retryAfterMs?: number;
+}
+
+function requestOf({ portal, dataset, api, appToken, pageSize }: SocrataSource, query: Query): [string, RequestInit] {
+  const { select, where, order } = query;
+  const headers = { Accept: "application/json", ...(appToken && { "X-App-Token": appToken }) };
+  if (api === "2.1") {
+    const parameters = Object.entries({ select, ...(where && { where }), order, limit: pageSize });
+    const search = parameters.map(([name, value]) => `$${name}=${encodeURIComponent(value)}`).join("&");
+    return [`${portal}/resource/${dataset}.json?${search}`, { headers }];
+  }
+  const body = JSON.stringify({
+    query: `SELECT ${select}${where ? ` WHERE ${where}` : ""} ORDER BY ${order}`,
+    page: { pageNumber: 1, pageSize },
+  });
+  const url = `${portal}/api/v3/views/${dataset}/query.json`;
+  return [url, { method: "POST", headers: { ...headers, "Content-Type": "application/json" }, body }];
+}
+
+function retryAfterOf({ headers }: Response): number | undefined {
+  const text = headers.get("Retry-After") ?? "";
+  const wait = /^\d+$/.test(text) ? Number(text) * 1_000 : Date.parse(text) - Date.now();
+  return Number.isNaN(wait) ? undefined : wait;
+}
+
+function parsed(body: string): unknown {
+  try {
+    return JSON.parse(body);
+  } catch {
+    return undefined;
+  }
+}
+
+function refusal({ portal, dataset, appToken }: SocrataSource, { status, headers }: Response, body: string): string {
+  if (status === 404) return `${portal} has no dataset ${dataset}`;
+  if (status < 400) return `${portal} redirects to ${headers.get("Location")?.split("?")[0]}; name that portal instead`;
+  if (status === 401 || status === 403) {
+    return appToken
+      ? `${portal} refused the app token, or the dataset ${dataset} is private`
+      : `${portal} refused the request: set SOCRATA_APP_TOKEN, and check that the dataset ${dataset} is public`;
+  }
+  const said = messageOf(parsed(body) ?? body).replace(/\s+/g, " ");
+  return `${portal} answered ${status}: ${(appToken ? said.replaceAll(appToken, "***") : said).slice(0, 300)}`;
+}
+
+async function attempt(source: SocrataSource, query: Query, stop?: AbortSignal): Promise<unknown[] | Setback> {
+  const [url, init] = requestOf(source, query);
+  const signal = AbortSignal.any([AbortSignal.timeout(REQUEST_TIMEOUT_MS), ...(stop ? [stop] : [])]);
+  let response: Response;
+  let body: string;
+  try {
+    // Following a redirect would hand the token to another host.
+    response = await fetch(url, { ...init, signal, redirect: "manual" });
+    body = await response.text();
+  } catch (error) {
+    const cause = (error as { cause?: unknown }).cause ?? error;
+    const fault = networkFault(`${codeOf(cause)} ${messageOf(cause)}`) ?? messageOf(cause);
+    return { reason: `cannot reach ${source.portal}: ${fault}` };
+  }
+  const { status } = response;
+  if (status === 200) {
+    const rows = parsed(body);
+    return Array.isArray(rows) ? rows : { reason: `${source.portal} answered with something other than rows` };
+  }
+  if (![202, 408, 429].includes(status) && status < 500) throw new LittoralError(refusal(source, response, body));
+  const advice = status === 429 && !source.appToken ? " (an app token raises the limit)" : "";
+  return { reason: `${source.portal} answered ${status}${advice}`, status, retryAfterMs: retryAfterOf(response) };
+}
+
+/** One page of rows, or undefined if the signal came first. */
+export async function requestRows(
+  source: SocrataSource,
+  query: Query,
+  { log, signal }: RequestContext,
+): Promise<unknown[] | undefined> {
+  let fault: string | undefined;
+  for (let count = 1; !signal?.aborted; count++) {
+    const outcome = await attempt(source, query, signal);
+    if (Array.isArray(outcome)) return outcome;
+    if (signal?.aborted) break;
+    const { reason, status, retryAfterMs = Math.min(250 * 2 ** count, 15_000) } = outcome;
+    const isWorking = status === 202;
+    if (count >= (isWorking ? ATTEMPTS_WHILE_WORKING : ATTEMPTS) || retryAfterMs > LONGEST_WAIT_MS) {
+      throw new LittoralError(reason);
+    }
+    if (!isWorking && reason !== fault) log.warn({ dataset: source.dataset }, `${reason}; trying again`);
+    if (!isWorking) fault = reason;
+    await pause(retryAfterMs, signal);
+  }
+  return undefined;
+}
