@@ -1,0 +1,77 @@
+import type { Feed } from "../../schemas/feed/feed";
+import { Flag } from "../../schemas/flags";
+import { digest } from "../../schemas/ids";
+import { Field } from "../../schemas/search/mappings";
+import type { Row, Value } from "../../schemas/sql/reader";
+import { DAY, formatInstant, type Micros, parseInstant } from "../../schemas/time";
+import type { Document } from "../ports/search";
+
+/** How long a provisional document may wait for its reading to reach the warehouse. */
+const PATIENCE = DAY;
+
+/** Any publisher can claim a source time, and versions must stay exact, positive numbers. */
+function bounded(sourceTime: Micros): number {
+  return Math.min(Math.max(0, Math.trunc(sourceTime)), 2 ** 52 - 1);
+}
+
+export function provisionalVersion(sourceTime: Micros): number {
+  return 2 * bounded(sourceTime);
+}
+
+/** Above every message that the warehouse has seen of the reading, and below every later one. */
+export function settledVersion(latestSourceTime: Micros): number {
+  return 2 * bounded(latestSourceTime) + 1;
+}
+
+const digests = new WeakMap<Feed, string>();
+
+export function feedDigest(feed: Feed): string {
+  const known = digests.get(feed) ?? digest(feed, 8);
+  digests.set(feed, known);
+  return known;
+}
+
+function put(document: Document, field: string, value: Value | undefined): void {
+  if (value !== null && value !== undefined) document[field] = value;
+}
+
+/** From a row with the columns of the readings table. Nulls are left out. */
+export function readingDocument(feed: Feed, row: Row, place: Row | undefined): Document {
+  const document: Document = {};
+  put(document, Field.time, row.observed_at);
+  put(document, Field.station, row[feed.station.column]);
+  if (typeof place?.latitude === "number" && typeof place.longitude === "number") {
+    document[Field.location] = { lat: place.latitude, lon: place.longitude };
+  }
+  for (const { name } of [...feed.columns, ...feed.derived]) put(document, name, row[name]);
+  put(document, feed.time.column, row[feed.time.column]);
+
+  const failed: Document = {};
+  for (const { name } of feed.metrics) {
+    put(row[`${name}_flag`] === Flag.fail ? failed : document, name, row[name]);
+    for (const field of [`${name}_flag`, `${name}_reason`, `${name}_outlier`]) put(document, field, row[field]);
+  }
+  if (Object.keys(failed).length > 0) document[Field.failed] = failed;
+  return document;
+}
+
+export function provisionalDocument(feed: Feed, row: Row, now: Micros): Document {
+  const document = readingDocument(feed, row, feed.station.locations[String(row[feed.station.column])]);
+  document[Field.provisional] = { at: formatInstant(now), feed: feedDigest(feed) };
+  return document;
+}
+
+/** Whether the document came lately from a message, under today's feed file, so that its reading may yet be loaded. */
+export function isAwaitingLoad(feed: Feed, document: Document, now: Micros): boolean {
+  const mark = document[Field.provisional] as { at?: string; feed?: string } | undefined;
+  return mark?.feed === feedDigest(feed) && parseInstant(String(mark.at)) > now - PATIENCE;
+}
+
+/** From a row of the alerts table. */
+export function alertDocument(row: Row): Document {
+  const document: Document = { open: row.cleared_at === null };
+  put(document, Field.time, row.opened_at);
+  put(document, Field.station, row.station);
+  for (const [name, value] of Object.entries(row)) put(document, name, value);
+  return document;
+}

@@ -1,0 +1,46 @@
+import type { Feed } from "../../schemas/feed/feed";
+import { EVERYTHING, type Scope } from "../../schemas/models/scope";
+import type { Micros } from "../../schemas/time";
+import { type ObjectStore, readJson, writeJson } from "../ports/objects";
+import type { Places } from "./settled";
+
+/** What an index was when we last left it. Another uuid, or fewer documents, shows that it has lost some. */
+export interface Known {
+  uuid: string;
+  documents: number;
+}
+
+/** The place that `syncIndex` has reached. */
+export interface SyncState {
+  /** Every change up to this revision is in the index, in `pending` or in `waiting`. */
+  revision: number;
+  feedDigest?: string;
+  pending: Scope;
+  /** Changes to years whose index takes no writes. */
+  waiting: Record<string, Scope>;
+  years: Record<string, Known>;
+  places: Places;
+  alerts?: Known & { revision: number; digest: string };
+  /** When it last looked for documents that had stayed provisional. */
+  sweptAt: Micros;
+}
+
+const stateName = (feed: string): string => `state/index/${feed}.json`;
+
+export async function readSyncState(objects: ObjectStore, feed: string): Promise<SyncState> {
+  // Nothing depends on the state but speed, so a damaged one only means starting over.
+  const stored = await readJson<SyncState>(objects, stateName(feed)).catch((error: unknown) => {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
+  });
+  return { revision: 0, pending: EVERYTHING, waiting: {}, years: {}, places: {}, sweptAt: 0, ...stored };
+}
+
+export function writeSyncState(objects: ObjectStore, feed: string, state: SyncState): Promise<void> {
+  return writeJson(objects, stateName(feed), state);
+}
+
+/** Makes the next sync rewrite every document of the feed, and delete those that have no reading. */
+export function resetIndexSync(objects: ObjectStore, feed: Feed | string): Promise<void> {
+  return objects.delete(stateName(typeof feed === "string" ? feed : feed.name));
+}

@@ -1,0 +1,61 @@
+// The reasons for which documents must be written again, apart from a change in the warehouse.
+import { isDeepStrictEqual } from "node:util";
+import { EVERYTHING, mergeSpans, type Scope, type Span, union } from "../../schemas/models/scope";
+import { Field } from "../../schemas/search/mappings";
+import { spanOfYear, yearOfIndex } from "../../schemas/search/names";
+import { floorTo, MINUTE, type Micros, parseInstant } from "../../schemas/time";
+import type { IndexInfo, SearchIndex } from "../ports/search";
+import type { Places } from "./settled";
+import type { Known, SyncState } from "./sync-state";
+
+export function byYear(indices: IndexInfo[]): Map<number, IndexInfo> {
+  return new Map(
+    indices.flatMap((index): [number, IndexInfo][] => {
+      const year = yearOfIndex(index.name);
+      return year === undefined ? [] : [[year, index]];
+    }),
+  );
+}
+
+/** An index that is not there yet is made by the first write. */
+export function takesWrites(index: IndexInfo | undefined): boolean {
+  return index === undefined || index.access === "writable";
+}
+
+export function hasLost(known: Known, index: IndexInfo | undefined): boolean {
+  return index === undefined || index.uuid !== known.uuid || index.documents < known.documents;
+}
+
+/** Takes the years that have lost documents, or take writes again, out of the state, and gives what they need. */
+export function takeYearsToRedo(state: SyncState, years: Map<number, IndexInfo>): Scope {
+  const scopes: Scope[] = [];
+  for (const [year, known] of Object.entries(state.years)) {
+    const index = years.get(Number(year));
+    if (!takesWrites(index) || !hasLost(known, index)) continue;
+    scopes.push({ spans: [spanOfYear(Number(year))], stations: "all" });
+    delete state.years[year];
+  }
+  for (const [year, scope] of Object.entries(state.waiting)) {
+    if (!takesWrites(years.get(Number(year)))) continue;
+    scopes.push(scope);
+    delete state.waiting[year];
+  }
+  return union(scopes);
+}
+
+/** Every document carries its station's coordinates. */
+export function movedStations(before: Places, after: Places): Scope {
+  const ids = [...new Set([...Object.keys(before), ...Object.keys(after)])];
+  const stations = ids.filter((id) => !isDeepStrictEqual(before[id], after[id])).map(Number);
+  return { spans: stations.length > 0 ? EVERYTHING.spans : [], stations };
+}
+
+/** Where documents are still provisional long after they were written, such as a withdrawn message that came again. */
+export async function overdueScope(search: SearchIndex, indices: string, writtenBefore: Micros): Promise<Scope> {
+  let spans: Span[] = [];
+  for await (const page of search.scan(indices, { provisionalBefore: writtenBefore, fields: [Field.time] })) {
+    const starts = page.map(({ document }) => floorTo(parseInstant(String(document[Field.time])), MINUTE));
+    spans = mergeSpans([...spans, ...starts.map((start): Span => [start, start + MINUTE])]);
+  }
+  return { spans, stations: "all" };
+}

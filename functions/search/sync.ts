@@ -1,0 +1,188 @@
+// Follows the warehouse: brings uploads, corrections, rollbacks, the flags that need neighbours, and alerts to the index.
+import type { Feed } from "../../schemas/feed/feed";
+import { digest } from "../../schemas/ids";
+import { EVERYTHING, isNothing, NOTHING, type Scope, union } from "../../schemas/models/scope";
+import { type IndexNames, indexNames } from "../../schemas/search/names";
+import type { WarehouseReader } from "../../schemas/sql/reader";
+import { EARLIEST, HOUR, MILLISECOND, type Micros, SECOND } from "../../schemas/time";
+import type { Log } from "../ports/log";
+import type { ObjectStore } from "../ports/objects";
+import type { IndexInfo, Outcome, SearchIndex } from "../ports/search";
+import { changedSince, type FeedState, readFeedState } from "../store/feed-state";
+import { alertChanges, readAlerts } from "./alerts";
+import { SharedBulk } from "./bulk";
+import { feedDigest } from "./documents";
+import { installIndex, outdatedIndices } from "./install";
+import { readPlaces, readSettled } from "./settled";
+import { clip, planSlices, type Slice } from "./slices";
+import { syncSlice } from "./sync-slice";
+import { readSyncState, type SyncState, writeSyncState } from "./sync-state";
+import { byYear, hasLost, movedStations, overdueScope, takesWrites, takeYearsToRedo } from "./sync-work";
+
+export { resetIndexSync } from "./sync-state";
+
+export interface SyncPorts {
+  objects: ObjectStore;
+  warehouse: WarehouseReader;
+  search: SearchIndex;
+  log: Log;
+}
+
+export interface SyncOptions {
+  /** In microseconds since 1970. Past it no further slice is begun; every run does at least one. */
+  deadline?: Micros;
+  now?: Micros;
+}
+
+export interface Synced {
+  written: number;
+  deleted: number;
+  /** False where the deadline left work for the next run. */
+  isComplete: boolean;
+  /** Years with changes that wait for their index to take writes again. */
+  blockedYears: number[];
+}
+
+interface Run extends SyncPorts {
+  feed: Feed;
+  names: IndexNames;
+  bulk: SharedBulk;
+  state: SyncState;
+  now: Micros;
+}
+
+const SWEEP_EVERY = HOUR;
+const SAVE_EVERY = 10 * SECOND;
+
+const clock = (): Micros => Date.now() * MILLISECOND;
+
+function count(outcomes: Outcome[], ...statuses: Outcome["status"][]): number {
+  return outcomes.filter(({ status }) => statuses.includes(status)).length;
+}
+
+function reportRefusals({ log, feed }: Run, outcomes: Outcome[]): void {
+  const reasons = outcomes.flatMap((outcome) => (outcome.status === "refused" ? [outcome.reason] : []));
+  if (reasons.length > 0) log.warn({ feed: feed.name, documents: reasons.length }, `the index refused: ${reasons[0]}`);
+}
+
+/** The feed's indices, once they and their templates fit today's feed file. */
+async function readyIndices({ search, feed, names, state, log }: Run): Promise<IndexInfo[]> {
+  const indices = await search.describe(names.everything);
+  const isInstalled = state.feedDigest === feedDigest(feed) && indices.some(({ name }) => name === names.alerts);
+  if (isInstalled && outdatedIndices(indices, search, feed).length === 0) return indices;
+
+  const { dropped } = await installIndex(search, feed);
+  for (const index of dropped) log.warn({ feed: feed.name }, `${index} had a field of another type; it is made anew`);
+  if (state.feedDigest !== feedDigest(feed)) state.pending = EVERYTHING;
+  state.feedDigest = feedDigest(feed);
+  return search.describe(names.everything);
+}
+
+async function syncAlerts(run: Run, revision: number, index: IndexInfo | undefined): Promise<void> {
+  const { state, warehouse, search, bulk, feed } = run;
+  const known = state.alerts && !hasLost(state.alerts, index) ? state.alerts : undefined;
+  if (!index || !takesWrites(index) || known?.revision === revision) return;
+  const alerts = await readAlerts(warehouse, feed);
+  const alertsDigest = digest([...alerts.values()]);
+  if (alertsDigest !== known?.digest) {
+    const outcomes = await bulk.write(await alertChanges(search, feed, alerts));
+    reportRefusals(run, outcomes);
+    if (count(outcomes, "blocked") > 0) return;
+  }
+  state.alerts = { uuid: index.uuid, documents: alerts.size, revision, digest: alertsDigest };
+}
+
+/** Adds to `pending` all that has come up since the last run. */
+async function gatherWork(run: Run, feedState: FeedState, years: Map<number, IndexInfo>): Promise<void> {
+  const { state, warehouse, search, feed, names, now } = run;
+  // A revision from the future belongs to a warehouse that has since been made anew.
+  const changed = state.revision > feedState.revision ? EVERYTHING : changedSince(feedState, state.revision);
+  const work: Scope[] = [state.pending, changed, takeYearsToRedo(state, years)];
+  if (now - state.sweptAt >= SWEEP_EVERY) {
+    work.push(await overdueScope(search, names.readings, now - SWEEP_EVERY));
+    state.sweptAt = now;
+  }
+  if (state.revision !== feedState.revision || !isNothing(union(work))) {
+    const places = await readPlaces(warehouse, feed);
+    work.push(movedStations(state.places, places));
+    state.places = places;
+  }
+  state.pending = union(work);
+  state.revision = feedState.revision;
+}
+
+function putOff({ state, log, feed, names }: Run, { year, scope }: Slice): void {
+  const message = `${names.readingsOf(year)} is closed or read-only; its changes wait until it takes writes`;
+  if (!state.waiting[year]) log.warn({ feed: feed.name }, message);
+  state.waiting[year] = union([state.waiting[year] ?? NOTHING, scope]);
+}
+
+async function settle(run: Run, slice: Slice): Promise<Outcome[]> {
+  const { state, warehouse, feed, names, search } = run;
+  const index = names.readingsOf(slice.year);
+  const settled = slice.rows > 0 ? await readSettled(warehouse, feed, slice.scope, state.places) : new Map();
+  if (settled.size > 0 && !state.years[slice.year]) {
+    await search.create(index);
+    const [created] = await search.describe(index);
+    if (created) state.years[slice.year] = { uuid: created.uuid, documents: created.documents };
+  }
+
+  const outcomes = await syncSlice({ ...run, index }, slice, settled);
+  reportRefusals(run, outcomes);
+  if (count(outcomes, "blocked") > 0) putOff(run, slice);
+  const known = state.years[slice.year];
+  if (known) known.documents += count(outcomes, "created") - count(outcomes, "deleted");
+  return outcomes;
+}
+
+/** Notes the documents that the index step has added, so that their loss would show too. */
+function remember({ state }: Run, years: Map<number, IndexInfo>): void {
+  for (const [year, { uuid, documents, access }] of years) {
+    if (access === "writable") state.years[year] = { uuid, documents };
+  }
+}
+
+/** Makes the index hold what the warehouse holds. After a failure, the next run goes on from the last finished slice. */
+export async function syncIndex(ports: SyncPorts, feed: Feed, options: SyncOptions = {}): Promise<Synced> {
+  const { objects, warehouse, search } = ports;
+  const { deadline = Infinity, now = clock() } = options;
+  const state = await readSyncState(objects, feed.name);
+  const names = indexNames(search.prefix, feed.name);
+  const run: Run = { ...ports, feed, names, state, now, bulk: new SharedBulk(search) };
+  let saved = { text: JSON.stringify(state), at: clock() };
+  const save = async (): Promise<void> => {
+    if (JSON.stringify(state) !== saved.text) await writeSyncState(objects, feed.name, state);
+    saved = { text: JSON.stringify(state), at: clock() };
+  };
+
+  // Read before the tables, so that a change which lands meanwhile is done again and never missed.
+  const feedState = await readFeedState(objects, feed.name);
+  const indices = await readyIndices(run);
+  const years = byYear(indices);
+  await gatherWork(run, feedState, years);
+  remember(run, years);
+
+  const totals = { written: 0, deleted: 0 };
+  try {
+    await syncAlerts(
+      run,
+      feedState.revision,
+      indices.find(({ name }) => name === names.alerts),
+    );
+    const slices = await planSlices(warehouse, feed, state.pending, [...years.keys()]);
+    for (const slice of slices) {
+      if (takesWrites(years.get(slice.year))) {
+        const outcomes = await settle(run, slice);
+        totals.written += count(outcomes, "created", "replaced");
+        totals.deleted += count(outcomes, "deleted");
+      } else putOff(run, slice);
+      state.pending = slice === slices.at(-1) ? NOTHING : clip(state.pending, [EARLIEST, slice.span[0]]);
+      if (clock() >= deadline) break;
+      if (clock() - saved.at >= SAVE_EVERY) await save();
+    }
+    if (slices.length === 0) state.pending = NOTHING;
+  } finally {
+    await save();
+  }
+  return { ...totals, isComplete: isNothing(state.pending), blockedYears: Object.keys(state.waiting).map(Number) };
+}

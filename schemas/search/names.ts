@@ -1,0 +1,45 @@
+// Indices are chosen by the reading's own time, so an id stays unique and a correction replaces its reading.
+import type { Span } from "../models/scope";
+import { MILLISECOND, type Micros } from "../time";
+
+export const DEFAULT_PREFIX = "littoral";
+export const PREFIX_PATTERN = /^[a-z][a-z0-9_-]{0,59}$/;
+export const PREFIX_RULE = "use lower-case letters, digits, hyphens and underscores, starting with a letter";
+
+export interface IndexNames {
+  /** Matches every year's index. */
+  readings: string;
+  readingsOf(year: number): string;
+  alerts: string;
+  /** Matches all of the feed's indices. */
+  everything: string;
+  template: string;
+  policy: string;
+}
+
+export function indexNames(prefix: string, feed: string): IndexNames {
+  const stem = `${prefix}-${feed}`;
+  return {
+    readings: `${stem}-readings-*`,
+    readingsOf: (year) => `${stem}-readings-${year}`,
+    alerts: `${stem}-alerts`,
+    everything: `${stem}-readings-*,${stem}-alerts*`,
+    template: `${stem}-readings`,
+    policy: `${prefix}-readings`,
+  };
+}
+
+/** Also of an index that the lifecycle policy has remounted as `partial-NAME`. */
+export function yearOfIndex(index: string): number | undefined {
+  const year = /-readings-(\d{4})$/.exec(index)?.[1];
+  return year === undefined ? undefined : Number(year);
+}
+
+/** In UTC. */
+export function yearOf(time: Micros): number {
+  return new Date(Math.floor(time / MILLISECOND)).getUTCFullYear();
+}
+
+export function spanOfYear(year: number): Span {
+  return [Date.UTC(year, 0, 1) * MILLISECOND, Date.UTC(year + 1, 0, 1) * MILLISECOND];
+}
