@@ -1,9 +1,17 @@
 // A service exports `install()`, which may be repeated, and `start()`, which gives `{env, stop(), resume()}`.
 // ./tools/storage.mjs is a short example.
+import * as bigquery from "./tools/bigquery.mjs";
+import * as kafka from "./tools/kafka.mjs";
+import * as oldKafka from "./tools/kafka-old.mjs";
+import * as mosquitto from "./tools/mosquitto.mjs";
 import * as pubsub from "./tools/pubsub.mjs";
 import * as storage from "./tools/storage.mjs";
 
 export const SERVICES = {
+  bigquery,
+  kafka,
+  "kafka-old": oldKafka,
+  mosquitto,
   pubsub,
   storage,
 };
