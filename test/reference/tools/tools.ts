@@ -1,0 +1,17 @@
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+
+/** The folder of an outside checker, which is installed if need be. */
+export function toolFolder(name: "science" | "powerbi") {
+  return execFileSync(process.execPath, [join(__dirname, "install.mjs"), name], { encoding: "utf8" }).trim();
+}
+
+/** Runs one of the scripts beside this file, with JSON in and out. */
+export function runJson(program: string, script: string, input: unknown) {
+  const options = { input: JSON.stringify(input), encoding: "utf8", maxBuffer: 2 ** 28 } as const;
+  return JSON.parse(execFileSync(program, [join(__dirname, script)], options));
+}
+
+export function runPython(script: string, input: unknown) {
+  return runJson(join(toolFolder("science"), "bin/python"), script, input);
+}
