@@ -35,10 +35,10 @@ function eachPair(seasons: Point[][], visit: (earlier: Point, later: Point) => v
 }
 
 function tieCorrectedVariance(season: Point[]): number {
-  const variance = (count: number): number => (count * (count - 1) * (2 * count + 5)) / 18;
+  const term = (count: number): number => count * (count - 1) * (2 * count + 5);
   const ties = new Map<number, number>();
   for (const { value } of season) ties.set(value, (ties.get(value) ?? 0) + 1);
-  return [...ties.values()].reduce((rest, count) => rest - variance(count), variance(season.length));
+  return [...ties.values()].reduce((rest, count) => rest - term(count), term(season.length)) / 18;
 }
 
 function continuityCorrectedZ(s: number, variance: number): number {
