@@ -1,5 +1,4 @@
 // The alerts index is a copy of the feed's rows in the alerts table.
-import { isDeepStrictEqual } from "node:util";
 import type { Feed } from "../../schemas/feed/feed";
 import { indexNames } from "../../schemas/search/names";
 import { nameList } from "../../schemas/sql/literals";
@@ -7,7 +6,7 @@ import type { WarehouseReader } from "../../schemas/sql/reader";
 import { ALERTS } from "../../schemas/tables/shared-tables";
 import { namesOf } from "../../schemas/tables/table";
 import type { Document, Operation, SearchIndex } from "../ports/search";
-import { alertDocument } from "./documents";
+import { alertDocument, isSameDocument } from "./documents";
 
 /** By id, in the order of the ids. */
 export async function readAlerts(warehouse: WarehouseReader, feed: Feed): Promise<Map<string, Document>> {
@@ -16,12 +15,6 @@ export async function readAlerts(warehouse: WarehouseReader, feed: Feed): Promis
     SELECT ${nameList(sql, namesOf(ALERTS.columns))} FROM ${sql.table(ALERTS.name)}
     WHERE feed = ${sql.text(feed.name)} ORDER BY alert_id`);
   return new Map(rows.map((row) => [String(row.alert_id), alertDocument(row)]));
-}
-
-/** As JSON carries it, in which -0 is 0. */
-export function isSameDocument(stored: Document, wanted: Document): boolean {
-  const text = JSON.stringify(wanted);
-  return JSON.stringify(stored) === text || isDeepStrictEqual(JSON.parse(JSON.stringify(stored)), JSON.parse(text));
 }
 
 /** The writes that would make the index equal to `alerts`. */

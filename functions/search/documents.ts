@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Feed } from "../../schemas/feed/feed";
 import { Flag } from "../../schemas/flags";
 import { digest } from "../../schemas/ids";
@@ -74,4 +75,10 @@ export function alertDocument(row: Row): Document {
   put(document, Field.station, row.station);
   for (const [name, value] of Object.entries(row)) put(document, name, value);
   return document;
+}
+
+/** As JSON carries it, in which -0 is 0. */
+export function isSameDocument(stored: Document, wanted: Document): boolean {
+  const text = JSON.stringify(wanted);
+  return JSON.stringify(stored) === text || isDeepStrictEqual(JSON.parse(JSON.stringify(stored)), JSON.parse(text));
 }

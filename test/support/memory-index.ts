@@ -1,0 +1,149 @@
+// A search index in memory. test/functions/search/index-contract.ts holds it to what Elasticsearch does.
+import type { IndexInfo, Operation, Outcome, SearchIndex, Selection } from "../../functions/ports/search";
+import { fieldTypes } from "../../schemas/search/mappings";
+import { parseInstant } from "../../schemas/time";
+
+interface Held {
+  uuid: string;
+  access: IndexInfo["access"];
+  mapping: any;
+  /** A deleted document keeps its version. */
+  entries: Map<string, { version: number; document?: any }>;
+}
+
+const matches = (name: string, patterns: string) =>
+  patterns.split(",").some((pattern) => new RegExp(`^${pattern.replaceAll("*", ".*")}$`).test(name));
+
+function isSelected(document: any, { span, provisionalBefore }: Selection) {
+  const time = parseInstant(document["@timestamp"] ?? "");
+  if (span && !(time >= span[0] && time < span[1])) return false;
+  return provisionalBefore === undefined || parseInstant(document["@provisional"]?.at ?? "") < provisionalBefore;
+}
+
+export class MemoryIndex implements SearchIndex {
+  readonly policies = new Map<string, any>();
+  readonly templates = new Map<string, any>();
+  /** Each bulk request so far. */
+  readonly requests: Operation[][] = [];
+  /** While true, every call fails. */
+  isDown = false;
+  /** May answer for an operation in the index's place. */
+  intercept: (operation: Operation) => Outcome | undefined = () => undefined;
+
+  private readonly indices = new Map<string, Held>();
+  private made = 0;
+
+  constructor(readonly prefix = "littoral") {}
+
+  /** The documents of every index that matches, by time. */
+  documents(patterns = "*-readings-*") {
+    return this.matching(patterns)
+      .flatMap(([, { entries }]) => [...entries.values()].flatMap(({ document }) => document ?? []))
+      .sort((a, b) => parseInstant(a["@timestamp"]) - parseInstant(b["@timestamp"]));
+  }
+
+  async setAccess(index: string, access: IndexInfo["access"]) {
+    this.indices.get(index)!.access = access;
+  }
+
+  private matching(patterns: string) {
+    return [...this.indices].filter(([name]) => matches(name, patterns));
+  }
+
+  private checkUp() {
+    if (this.isDown) throw new Error("cannot reach Elasticsearch");
+  }
+
+  private open(name: string) {
+    if (!this.indices.has(name)) {
+      const template = [...this.templates.values()].find(({ index_patterns }) => matches(name, index_patterns.join()));
+      // With no template, Elasticsearch guesses that a name is prose.
+      const mapping = template?.template.mappings ?? { properties: { "@station": { type: "text" } } };
+      this.indices.set(name, {
+        uuid: `${Math.random()}-${this.made++}`,
+        access: "writable",
+        mapping,
+        entries: new Map(),
+      });
+    }
+    return this.indices.get(name)!;
+  }
+
+  private apply({ index, id, version, document }: Operation): Outcome {
+    const { access, entries, mapping } = this.open(index);
+    if (access !== "writable") return { status: "blocked", reason: `${index} is ${access}` };
+    const held = entries.get(id);
+    if (held && version !== undefined && version < held.version) return { status: "superseded", version: held.version };
+    for (const [field, value] of Object.entries(document ?? {})) {
+      if (mapping.properties[field]?.type === "double" && Number.isNaN(Number(value))) {
+        return { status: "refused", reason: `failed to parse field [${field}]` };
+      }
+    }
+    entries.set(id, {
+      version: version ?? (held?.version ?? 0) + 1,
+      document: document && JSON.parse(JSON.stringify(document)),
+    });
+    if (document) return { status: held?.document ? "replaced" : "created" };
+    return { status: held?.document ? "deleted" : "absent" };
+  }
+
+  async write(operations: Operation[]) {
+    this.requests.push(operations);
+    await new Promise((resolve) => setImmediate(resolve));
+    this.checkUp();
+    return operations.map((operation) => this.intercept(operation) ?? this.apply(operation));
+  }
+
+  async *scan(indices: string, selection: Selection = {}) {
+    this.checkUp();
+    for (const [, { access, entries }] of this.matching(indices)) {
+      const page = [...entries].flatMap(([id, { version, document }]) => {
+        if (access === "closed" || !document || !isSelected(document, selection)) return [];
+        const fields = Object.entries<any>(document).filter(([name]) => selection.fields?.includes(name) ?? true);
+        return [{ id, version, document: Object.fromEntries(fields) }];
+      });
+      if (page.length > 0) yield page;
+    }
+  }
+
+  async describe(indices: string) {
+    this.checkUp();
+    return this.matching(indices).map(([name, { uuid, access, mapping, entries }]) => ({
+      name,
+      uuid,
+      access,
+      documents: access === "closed" ? 0 : [...entries.values()].filter(({ document }) => document).length,
+      mappingDigest: mapping._meta?.littoral,
+    }));
+  }
+
+  async putPolicy(name: string, policy: any, existing: "keep" | "replace") {
+    this.checkUp();
+    if (existing === "replace" || !this.policies.has(name)) this.policies.set(name, policy);
+    return true;
+  }
+
+  async putTemplate(template: any) {
+    this.checkUp();
+    this.templates.set(template.name, template);
+  }
+
+  async extendMapping(index: string, mapping: any) {
+    const held = this.indices.get(index)!;
+    const types = fieldTypes(held.mapping);
+    if (Object.entries(fieldTypes(mapping)).some(([field, type]) => (types[field] ?? type) !== type)) return false;
+    held.mapping = { ...mapping, properties: { ...held.mapping.properties, ...mapping.properties } };
+    return true;
+  }
+
+  async create(index: string) {
+    this.checkUp();
+    this.open(index);
+  }
+
+  async drop(index: string) {
+    this.indices.delete(index);
+  }
+
+  async close() {}
+}
