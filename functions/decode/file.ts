@@ -1,8 +1,9 @@
 import type { Feed } from "../../schemas/feed/feed";
-import { decodeRecords, recordsOf, textOf } from "./plain";
+import { Fields } from "./fields";
 import type { ByteSource, Decoded } from "./types";
+import { decodeWholeFile } from "./whole-file";
 
-export async function* decodeFile(open: ByteSource, feed: Feed): AsyncIterable<Decoded> {
-  const text = await textOf(open);
-  yield decodeRecords(recordsOf(text, /^\s*[[{]/.test(text)), feed);
+/** A file's readings, in chunks. Throws UnreadableInputError, maybe after some chunks, which are then void. */
+export function decodeFile(open: ByteSource, feed: Feed): AsyncIterable<Decoded> {
+  return decodeWholeFile({ open, format: feed.format, fields: Fields.ofFeed(feed), feed });
 }

@@ -1,7 +1,54 @@
+import { isUtf8 } from "node:buffer";
+import { UnreadableInputError } from "../../schemas/errors";
 import type { Feed } from "../../schemas/feed/feed";
-import { decodeRecords, recordsOf } from "./plain";
+import { Fields } from "./fields";
+import { isObject, JsonRecords } from "./input/json-records";
+import { JsonSplitter, type JsonValue, parseJson } from "./input/json-values";
+import type { InputRecord } from "./input/types";
+import { RecordDecoder, rejectOf } from "./record-decoder";
 import type { Decoded } from "./types";
+import { Conventions } from "./values/conventions";
 
+interface Decoders {
+  json: JsonRecords;
+  records: RecordDecoder;
+}
+
+const decodersByFeed = new WeakMap<Feed, Decoders>();
+
+function decodersFor(feed: Feed): Decoders {
+  const fields = Fields.ofFeed(feed);
+  const records = new RecordDecoder(fields, feed, new Conventions(feed.format, true));
+  const decoders = { json: new JsonRecords(fields), records };
+  decodersByFeed.set(feed, decoders);
+  return decoders;
+}
+
+function refused(text: string, reason: string): Decoded {
+  const reject = rejectOf({ position: 1, values: [], text, fault: reason }, reason);
+  return { readings: [], rejects: [reject], unknownFields: [] };
+}
+
+function valuesIn(text: string): JsonValue[] {
+  const value = text[0] === "{" && !text.includes("}\n{") ? parseJson(text) : undefined;
+  if (isObject(value)) return [{ position: 1, text, value }];
+  return new JsonSplitter().read(text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n"), true);
+}
+
+/** Reads one JSON object, an array of them, or JSON lines. Whatever else the bytes hold becomes rejects. */
 export function decodeMessage(bytes: Uint8Array, feed: Feed): Decoded {
-  return decodeRecords(recordsOf(Buffer.from(bytes).toString(), true), feed);
+  const text = (Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).toString();
+  if (text.includes("\uFFFD") && !isUtf8(bytes)) return refused(text, "not UTF-8 text");
+  const { json, records: decoder } = decodersByFeed.get(feed) ?? decodersFor(feed);
+  const records: InputRecord[] = [];
+  try {
+    let position = 0;
+    for (const value of valuesIn(text)) position = json.add(value, position, records);
+  } catch (error) {
+    if (error instanceof UnreadableInputError) return refused(text, error.message);
+    throw error;
+  }
+  // Comments and control codes may stand between records, but are no message on their own.
+  if (records.length === 0 && !/^[\s[\]]*$/.test(text)) return refused(text, "not valid JSON");
+  return decoder.decode(records);
 }

@@ -1,0 +1,143 @@
+// papaparse and udsv both let one stray quote swallow the rows after it, and neither gives a row's line and text.
+import { UnreadableInputError } from "../../../schemas/errors";
+import { LIMITS, mebibytes } from "../limits";
+import type { Row } from "./types";
+
+export const SPACES = " ";
+/** Aligned columns, whose cells may hold single spaces. */
+export const WIDE_SPACES = "  ";
+
+export async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<string[]> {
+  let partial = "";
+  let count = 0;
+  for await (const piece of text) {
+    const lines = piece.split("\n");
+    lines[0] = partial + lines[0];
+    if (lines[0].length > LIMITS.lineLength) {
+      throw new UnreadableInputError(`line ${count + 1} is longer than ${mebibytes(LIMITS.lineLength)}, the limit`);
+    }
+    partial = lines.pop() ?? "";
+    count += lines.length;
+    if (lines.length > 0) yield lines;
+  }
+  if (partial !== "") yield [partial];
+}
+
+function splitPlain(line: string, delimiter: string): string[] {
+  const cells: string[] = [];
+  let start = 0;
+  for (let end = line.indexOf(delimiter); end >= 0; end = line.indexOf(delimiter, start)) {
+    cells.push(line.slice(start, end));
+    start = end + 1;
+  }
+  cells.push(line.slice(start));
+  return cells;
+}
+
+function skipSpaces(text: string, from: number): number {
+  let at = from;
+  while (text.charCodeAt(at) === 32) at++;
+  return at;
+}
+
+/** Undefined if a quote is left open. A quote that ends no cell is text, but only within one line. */
+function splitQuoted(text: string, delimiter: string): string[] | undefined {
+  const cells: string[] = [];
+  for (let start = 0; start <= text.length; ) {
+    const open = skipSpaces(text, start);
+    if (text[open] !== '"') {
+      const end = text.indexOf(delimiter, start);
+      cells.push(text.slice(start, end < 0 ? undefined : end));
+      start = (end < 0 ? text.length : end) + 1;
+      continue;
+    }
+    let close = text.indexOf('"', open + 1);
+    let isPlain = true;
+    for (; close >= 0; isPlain = false) {
+      start = skipSpaces(text, close + 1);
+      if (start === text.length || text[start] === delimiter) break;
+      const isDoubled = text[close + 1] === '"';
+      if (!isDoubled && text.includes("\n")) return undefined;
+      close = text.indexOf('"', close + (isDoubled ? 2 : 1));
+    }
+    if (close < 0) return undefined;
+    const cell = text.slice(open + 1, close);
+    cells.push(isPlain ? cell : cell.replaceAll('""', '"'));
+    start++;
+  }
+  return cells;
+}
+
+const WORDS = /"((?:[^"]|"")*)"(?=\s|$)|\S+/g;
+const CLOCK_PART = /^(?:\d\d?:\d\d|[AP]M$)/i;
+
+function splitAtSpaces(line: string, delimiter: string, width: number | undefined): string[] {
+  if (delimiter === WIDE_SPACES) return line.trim().split(/\s{2,}|\t/);
+  const cells = line.includes('"')
+    ? [...line.matchAll(WORDS)].map(([word, quoted]) => quoted?.replaceAll('""', '"') ?? word)
+    : line.trim().split(/\s+/);
+  // One name may stand over "2024-01-31 1:30 PM".
+  for (let at = cells.length - 1; at > 0 && width !== undefined && cells.length > width; at--) {
+    if (CLOCK_PART.test(cells[at] ?? "")) cells.splice(at - 1, 2, `${cells[at - 1]} ${cells[at]}`);
+  }
+  return cells;
+}
+
+function splitLine(line: string, delimiter: string, width: number | undefined): string[] | undefined {
+  if (delimiter === SPACES || delimiter === WIDE_SPACES) return splitAtSpaces(line, delimiter, width);
+  return line.includes('"') ? splitQuoted(line, delimiter) : splitPlain(line, delimiter);
+}
+
+/** The lines from `first` that make one row with line breaks in its cells; undefined if the quote is a stray one. */
+function joinLines(lines: string[], first: number, delimiter: string, width: number | undefined): string[] | undefined {
+  const following = lines.slice(first + 1, first + LIMITS.linesInCell);
+  for (const [index, line] of following.entries()) {
+    if (!line.includes('"')) continue;
+    const joined = lines.slice(first, first + index + 2);
+    const cells = splitQuoted(joined.join("\n"), delimiter);
+    if (!cells && splitQuoted(line, delimiter)?.length === width && line.replaceAll('""', "").includes('"')) break;
+    if (!cells) continue;
+    if (width === undefined) return joined;
+    const isRowWide = (text: string): boolean => splitPlain(text, delimiter).length >= width;
+    const swallowsRows =
+      joined.slice(1).some(isRowWide) && cells.some((cell) => cell.includes("\n") && isRowWide(cell));
+    return cells.length === width && !swallowsRows ? joined : undefined;
+  }
+  return undefined;
+}
+
+export interface Split {
+  rows: Row[];
+  /** Lines that wait for the ones after them. */
+  held: string[];
+}
+
+export interface SplitOptions {
+  delimiter: string;
+  /** The number of the first line. */
+  position: number;
+  /** No lines follow. */
+  ended: boolean;
+  /** The header's width, once it is known. */
+  width?: number;
+}
+
+export function splitRows(lines: string[], { delimiter, position, ended, width }: SplitOptions): Split {
+  const rows: Row[] = [];
+  for (let index = 0; index < lines.length; index++) {
+    const line = lines[index] ?? "";
+    const values = splitLine(line, delimiter, width);
+    const row: Row = { position: position + index, values: values ?? [line], text: line, fault: undefined };
+    if (!values) {
+      if (!ended && lines.length - index < LIMITS.linesInCell) return { rows, held: lines.slice(index) };
+      const joined = joinLines(lines, index, delimiter, width);
+      if (joined) {
+        row.text = joined.join("\n");
+        row.values = splitQuoted(row.text, delimiter) ?? [];
+        index += joined.length - 1;
+      } else row.fault = "a quote is not closed";
+    }
+    rows.push(row);
+  }
+  return { rows, held: [] };
+}

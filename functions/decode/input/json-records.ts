@@ -1,0 +1,108 @@
+import { checkColumnCount, checkNesting } from "../limits";
+import { type JsonValue, parseLeniently } from "./json-values";
+import { distinctNames } from "./names";
+import type { Header, InputRecord, Wanted } from "./types";
+
+type Fields = Record<string, unknown>;
+
+const NO_FIELDS: Header = { names: [] };
+const KEPT_HEADERS = 500;
+
+export function isObject(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function isSimple(value: unknown): boolean {
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  return typeof value !== "object" || value === null;
+}
+
+/** Turns JSON values into flat records. Those with the same keys share a header, and so a decoding plan. */
+export class JsonRecords {
+  private readonly headers = new Map<string, Header>();
+  private lastKeys: string[] = [];
+  private lastHeader = NO_FIELDS;
+
+  constructor(private readonly wanted: Pick<Wanted, "reads" | "isRecord">) {}
+
+  /** Adds a value's records. `after` is the last position so far; the new last one is returned. */
+  add({ position: line, text, value, fault }: JsonValue, after: number, records: InputRecord[]): number {
+    let position = Math.max(line, after + 1);
+    if (!isObject(value)) {
+      records.push({ position, values: [], text, fault: fault ?? "not a JSON object", header: NO_FIELDS });
+      return position;
+    }
+    const values = Object.values(value);
+    if (values.every(isSimple)) {
+      records.push({ position, values, text, fault, header: this.headerOf(Object.keys(value)) });
+      return position;
+    }
+    const exact = /\d{16}/.test(text) ? (parseLeniently(text) as Fields) : value;
+    const unwrapped = this.unwrap(this.flatten(exact, "", 1), 1);
+    for (const fields of unwrapped) {
+      const own = unwrapped.length === 1 ? text : JSON.stringify(Object.fromEntries(fields));
+      const header = this.headerOf([...fields.keys()]);
+      records.push({ position: position++, values: [...fields.values()], text: own, fault, header });
+    }
+    return position - 1;
+  }
+
+  /** `{"sensor": {"id": 1}}` has the field `sensor.id`. */
+  private flatten(
+    object: Fields,
+    prefix: string,
+    depth: number,
+    into = new Map<string, unknown>(),
+  ): Map<string, unknown> {
+    checkNesting(depth);
+    for (const [key, value] of Object.entries(object)) {
+      const name = prefix + key;
+      if (isObject(value) && !this.holdsValue(name, value)) this.flatten(value, `${name}.`, depth + 1, into);
+      else into.set(name, checkedDepth(value, depth + 1));
+    }
+    return into;
+  }
+
+  /** An object in a field that is read stays whole, to be reported, unless one of its own fields is read. */
+  private holdsValue(name: string, object: Fields): boolean {
+    return this.wanted.reads(name) && !Object.keys(object).some((key) => this.wanted.reads(`${name}.${key}`));
+  }
+
+  /** `{"station": "A", "readings": [...]}` stands for its readings, each with the fields around it. */
+  private unwrap(fields: Map<string, unknown>, depth: number): Map<string, unknown>[] {
+    const lists = [...fields].filter(([, value]) => Array.isArray(value) && value.some(isObject));
+    const around = [...fields].filter(([, value]) => !Array.isArray(value));
+    const records = lists.flatMap(([, list]) => {
+      const items = (list as unknown[]).flatMap((item) =>
+        this.unwrap(isObject(item) ? this.flatten(item, "", depth + 1) : new Map(), depth + 1),
+      );
+      return items.some((item) => this.wanted.isRecord([...item.keys()], [...item.values()])) ? items : [];
+    });
+    return records.length > 0
+      ? records.map((item) => new Map([...item, ...around.filter(([name]) => !item.has(name))]))
+      : [fields];
+  }
+
+  private headerOf(keys: string[]): Header {
+    const { lastKeys } = this;
+    let same = keys.length === lastKeys.length;
+    for (let index = 0; same && index < keys.length; index++) same = keys[index] === lastKeys[index];
+    if (same) return this.lastHeader;
+
+    checkColumnCount(keys.length);
+    const signature = JSON.stringify(keys);
+    const header = this.headers.get(signature) ?? { names: distinctNames(keys) };
+    if (this.headers.size >= KEPT_HEADERS) this.headers.clear();
+    this.headers.set(signature, header);
+    this.lastKeys = keys;
+    this.lastHeader = header;
+    return header;
+  }
+}
+
+function checkedDepth(value: unknown, depth: number): unknown {
+  if (typeof value !== "object" || value === null) return value;
+  checkNesting(depth);
+  for (const item of Object.values(value)) checkedDepth(item, depth + 1);
+  return value;
+}

@@ -1,0 +1,39 @@
+export interface Peeked<T> {
+  head: T[];
+  /** The items after the head. Read them, or call `close`. */
+  rest: AsyncIterable<T>;
+  /** The head is all there is. */
+  ended: boolean;
+  close(): Promise<void>;
+}
+
+/** Takes items from the start of a stream until their weights add up to one. */
+export async function peek<T>(source: AsyncIterable<T>, weight: (item: T) => number): Promise<Peeked<T>> {
+  const iterator = source[Symbol.asyncIterator]();
+  const head: T[] = [];
+  let ended = false;
+  for (let total = 0; total < 1 && !ended; ) {
+    const next = await iterator.next();
+    if (next.done) ended = true;
+    else {
+      head.push(next.value);
+      total += weight(next.value);
+    }
+  }
+  return {
+    head,
+    ended,
+    rest: { [Symbol.asyncIterator]: () => iterator },
+    close: async () => void (await iterator.return?.()),
+  };
+}
+
+/** The whole stream again. */
+export async function* rejoined<T>({ head, rest, close }: Peeked<T>): AsyncGenerator<T> {
+  try {
+    yield* head;
+    yield* rest;
+  } finally {
+    await close();
+  }
+}

@@ -1,0 +1,54 @@
+// What a row is, judged by its looks alone.
+import { isUsualMissing } from "../values/numbers";
+import { withoutZoneNote } from "../values/zone-names";
+import type { Row } from "./types";
+
+export function cellText(value: unknown): string {
+  return String(value ?? "").trim();
+}
+
+export function isNumberLike(text: string): boolean {
+  return /^[-+−]?[.,]?\d[\d.,]*(?:e[-+]?\d+)?$/i.test(text);
+}
+
+export function isTimeLike(text: string): boolean {
+  return (
+    text.length < 64 &&
+    /^\D{0,14}(?:\d+[-/.年]\d+[-/.月]\d|\d\d?:\d\d|\d{8}T\d|\d+\W+\p{L}{3,}\W+\d\d|\d\d?, \d{4})/u.test(
+      withoutZoneNote(text),
+    )
+  );
+}
+
+function isValue(text: string): boolean {
+  return isNumberLike(text) || isTimeLike(text);
+}
+
+export function valueCount({ values }: Row): number {
+  return values.filter((value) => isValue(cellText(value))).length;
+}
+
+/** Empty, bare separators, a ruled line or a code fence. */
+export function isBlank({ values }: Row): boolean {
+  return values.every((value) => /^(?:[-=_+:| ]{3,}|```\w*|\p{Cc})?$/u.test(cellText(value)));
+}
+
+/** A station may be called #1, so a row of the table's width needs a space after its mark. */
+export function isComment({ text, values }: Row, width?: number): boolean {
+  const mark = /^\s*(?:#|\/\/)(.?)/.exec(text ?? "");
+  return mark !== null && (values.length !== width || mark[1] === " " || mark[1] === "#");
+}
+
+/** Units, or other notes on the columns: words where the rows below have numbers, and nothing in common with them. */
+export function isAnnotation(row: Row, below: Row[]): boolean {
+  const cells = row.values.map(cellText);
+  // 1 is the unit of a ratio.
+  if (row.fault || cells.some((cell) => cell !== "1" && isValue(cell))) return false;
+  const data = below.filter((other) => valueCount(other) > 0 && !isComment(other, cells.length));
+  const columnOf = (index: number): string[] => data.map(({ values }) => cellText(values[index]));
+  const words = [...cells.entries()].filter(([, cell]) => cell !== "1" && !isUsualMissing(cell));
+  return (
+    words.some(([index]) => columnOf(index).some(isValue)) &&
+    !words.some(([index, cell]) => columnOf(index).filter((other) => other === cell).length > data.length / 10)
+  );
+}

@@ -1,0 +1,103 @@
+import { SPACES, WIDE_SPACES } from "./cells";
+import { type FoundHeader, namesIn } from "./header";
+import { cellText, isAnnotation, isBlank, isComment, valueCount } from "./row-kinds";
+import type { Header, InputRecord, Row, Wanted } from "./types";
+
+const ANNOTATION_ROWS = 6;
+const SAMPLE_ROWS = 200;
+
+function startsWithDigit(value: unknown): boolean {
+  if (typeof value !== "string") return typeof value === "number";
+  const code = value.charCodeAt(0);
+  return code >= 48 && code <= 57;
+}
+
+function signatureOf({ values }: Row): string {
+  return values.map(cellText).join("\n").trimEnd();
+}
+
+/** Turns the rows below a header into records, and passes over those that are no data. */
+export class Table {
+  private header: Header;
+  /** The header may end in separators. */
+  private namedWidth: number;
+  private readonly annotations = new Set<string>();
+  /** A column that starts with a digit in rows of data. Only other rows need a closer look. */
+  private readonly probe: number;
+  private readonly dropsEmptyEnds: boolean;
+  private readonly addsEmptyEnds: boolean;
+
+  constructor(
+    { names, isSupplied }: FoundHeader,
+    firstRows: Row[],
+    origin: Pick<Header, "delimiter" | "sheet">,
+    private readonly wanted: Wanted | undefined,
+  ) {
+    const rows = firstRows.slice(0, SAMPLE_ROWS).filter((row) => !isBlank(row));
+    let units: string[] | undefined;
+    for (const row of rows.slice(0, ANNOTATION_ROWS)) {
+      if (isComment(row, names.length)) continue;
+      if (row.values.length < names.length / 2 || !isAnnotation(row, rows)) break;
+      units ??= row.values.map(cellText);
+      this.annotations.add(signatureOf(row));
+    }
+    const data = rows.filter((row) => !row.fault && !isComment(row, names.length) && valueCount(row) > 0);
+    const count = (test: (values: unknown[]) => boolean): number => data.filter(({ values }) => test(values)).length;
+    const width =
+      origin.sheet === undefined ? names.length : Math.max(names.length, ...data.map(({ values }) => values.length));
+    const filled = Array.from(
+      { length: width },
+      (_, index) =>
+        names[index] || (count((values) => cellText(values[index]) !== "") > 0 ? `column ${index + 1}` : ""),
+    );
+    this.header = { ...origin, names: filled, units, isSupplied };
+    this.namedWidth = filled.findLastIndex(Boolean) + 1;
+    const digits = filled.map((_, index) => count((values) => startsWithDigit(values[index])));
+    this.probe = digits.indexOf(Math.max(...digits));
+    // A row of another width has probably lost or gained a cell in its middle, unless that is the file's habit.
+    const isSpaced = origin.delimiter === SPACES || origin.delimiter === WIDE_SPACES;
+    const short = count((values) => values.length < this.namedWidth);
+    this.dropsEmptyEnds = !isSpaced && short > data.length / 2;
+    this.addsEmptyEnds = count((values) => values.length > width) >= data.length / 2;
+  }
+
+  get width(): number {
+    return this.header.names.length;
+  }
+
+  records(rows: Row[]): InputRecord[] {
+    const records: InputRecord[] = [];
+    for (const row of rows) {
+      const { position, values, text } = row;
+      const isPlain = startsWithDigit(values[this.probe]) && text?.[0] !== "#" && text?.[0] !== "/";
+      if (!isPlain && !this.isData(row)) continue;
+      const fault = row.fault ?? (values.length === this.width ? undefined : this.widthFault(values));
+      records.push({ position, values, text, fault, header: this.header });
+    }
+    return records;
+  }
+
+  private isData(row: Row): boolean {
+    if (isBlank(row) || isComment(row, this.width) || this.annotations.has(signatureOf(row))) return false;
+    if (row.fault || valueCount(row) > row.values.length / 2) return true;
+    // Files that were joined end to end repeat their header, maybe in another order.
+    const names = namesIn(row);
+    if (names.every((name, index) => name === "" || name === this.header.names[index]) && names.length === this.width) {
+      return false;
+    }
+    if (!this.wanted?.fit(names)) return true;
+    this.header = { ...this.header, names, units: undefined };
+    this.namedWidth = names.findLastIndex(Boolean) + 1;
+    return false;
+  }
+
+  private widthFault(values: unknown[]): string | undefined {
+    if (this.header.sheet !== undefined) return undefined;
+    const fits =
+      values.length < this.width
+        ? this.dropsEmptyEnds || values.length >= this.namedWidth
+        : this.addsEmptyEnds && values.slice(this.width).every((value) => cellText(value) === "");
+    if (fits) return undefined;
+    return `the row has ${values.length} ${values.length === 1 ? "cell" : "cells"} and the header has ${this.width}`;
+  }
+}

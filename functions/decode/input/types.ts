@@ -1,0 +1,40 @@
+/** What a table's header, or a JSON record's keys, say about the values. Records that are alike share one. */
+export interface Header {
+  /** No two have the same `fieldKey`. An empty name marks a column that holds nothing. */
+  names: string[];
+  /** The first row of units below the names, if there is one. */
+  units?: string[];
+  /** What separates the cells, in delimited text. */
+  delimiter?: string;
+  /** The sheet, in a workbook. */
+  sheet?: string;
+  /** The names were not in the file. */
+  isSupplied?: boolean;
+}
+
+export interface Row {
+  position: number;
+  values: unknown[];
+  /** The row as it came, where it came as text. */
+  text: string | undefined;
+  /** Why it cannot be read at all. */
+  fault: string | undefined;
+}
+
+export interface InputRecord extends Row {
+  header: Header;
+}
+
+/** The fields that a reader looks for, by which it tells a header from a title and one sheet from another. */
+export interface Wanted {
+  /** Whether a field of this name is read. */
+  reads(name: string): boolean;
+  /** Whether these fields hold a record of their own, and are not just details of an object around them. */
+  isRecord(names: string[], values: unknown[]): boolean;
+  /** How many of the names are read; 0 if one that is needed is not among them. */
+  fit(names: string[]): number;
+  /** Why these names do not fit. */
+  mismatch(names: string[]): string;
+  /** Whether the rows of several sheets with these names can be told apart. */
+  spansSheets(names: string[]): boolean;
+}

@@ -1,0 +1,72 @@
+import { IANAZone } from "luxon";
+import { DAY, MILLISECOND, type Micros, SECOND } from "../../../schemas/time";
+import { fixedOffset } from "./zone-names";
+
+/** No zone has changed its offset twice in so short a time. */
+const SPAN = 4 * DAY;
+
+interface Span {
+  before: Micros;
+  change: Micros;
+  after: Micros;
+}
+
+/** A time zone that remembers its offsets, since asking Intl for one costs as much as decoding ten rows. */
+export class Zone {
+  private static readonly known = new Map<string, Zone>();
+  private readonly fixed: Micros | undefined;
+  private readonly spans = new Map<number, Span>();
+
+  private constructor(private readonly name: string) {
+    this.fixed = fixedOffset(name);
+  }
+
+  static named(name: string): Zone {
+    const zone = Zone.known.get(name) ?? new Zone(name);
+    Zone.known.set(name, zone);
+    return zone;
+  }
+
+  offsetAt(instant: Micros): Micros {
+    if (this.fixed !== undefined) return this.fixed;
+    const index = Math.floor(instant / SPAN);
+    const span = this.spans.get(index) ?? this.measure(index);
+    return instant < span.change ? span.before : span.after;
+  }
+
+  /** A time that occurs twice is the first of the two; one that is skipped counts on from before the change. */
+  instantOf(wallClock: Micros): Micros {
+    const before = this.offsetAt(wallClock - DAY);
+    const after = this.offsetAt(wallClock + DAY);
+    const isAfter = before !== after && !this.holds(wallClock, before) && this.holds(wallClock, after);
+    return wallClock - (isAfter ? after : before);
+  }
+
+  isRepeated(wallClock: Micros): boolean {
+    const before = this.offsetAt(wallClock - DAY);
+    const after = this.offsetAt(wallClock + DAY);
+    return before !== after && this.holds(wallClock, before) && this.holds(wallClock, after);
+  }
+
+  private holds(wallClock: Micros, offset: Micros): boolean {
+    return this.offsetAt(wallClock - offset) === offset;
+  }
+
+  private lookUp(instant: Micros): Micros {
+    return Math.round(IANAZone.create(this.name).offset(instant / MILLISECOND) * 60) * SECOND;
+  }
+
+  private measure(index: number): Span {
+    let [low, high] = [index * SPAN, (index + 1) * SPAN];
+    const before = this.spans.get(index - 1)?.after ?? this.lookUp(low);
+    const after = this.spans.get(index + 1)?.before ?? this.lookUp(high);
+    while (before !== after && high - low > SECOND) {
+      const middle = low + Math.floor((high - low) / SECOND / 2) * SECOND;
+      if (this.lookUp(middle) === before) low = middle;
+      else high = middle;
+    }
+    const span = { before, change: high, after };
+    this.spans.set(index, span);
+    return span;
+  }
+}

@@ -1,0 +1,81 @@
+import { UnreadableInputError } from "../../schemas/errors";
+import type { Feed } from "../../schemas/feed/feed";
+import type { Format } from "../../schemas/feed/input";
+import type { Fields } from "./fields";
+import { readRecords } from "./input/records";
+import type { Header } from "./input/types";
+import { RecordDecoder } from "./record-decoder";
+import type { ByteSource, Decoded } from "./types";
+import { Conventions } from "./values/conventions";
+
+const QUESTIONS = ["dateOrder", "decimal"] as const;
+const CHUNK_RECORDS = 4096;
+
+interface Job {
+  open: ByteSource;
+  format: Format;
+  fields: Fields;
+  feed?: Feed;
+}
+
+/** Reads the file again from its start, until it has seen enough. */
+async function survey(
+  { open, format, fields, feed }: Job,
+  isEnough: (seen: Conventions) => boolean,
+): Promise<Conventions> {
+  const decoder = new RecordDecoder(fields, feed, new Conventions(format));
+  for await (const records of readRecords(open, format, fields)) {
+    decoder.decode(records);
+    if (isEnough(decoder.conventions)) break;
+  }
+  return decoder.conventions;
+}
+
+/** Settles what the last batch raised, and says whether that batch must be read again. */
+async function settle(job: Job, conventions: Conventions): Promise<boolean> {
+  let isStale = false;
+  for (const question of QUESTIONS) {
+    const convention = conventions[question];
+    const { isContradicted, isInDoubt, hasEvidence } = convention;
+    isStale ||= isContradicted || isInDoubt;
+    if (isContradicted || (isInDoubt && !hasEvidence)) {
+      const isEnough = (seen: Conventions): boolean =>
+        !isContradicted && seen[question].hasEvidence && !seen[question].isContradicted;
+      convention.settle((await survey(job, isEnough))[question]);
+    } else if (hasEvidence) convention.settle(convention);
+  }
+  return isStale;
+}
+
+/**
+ * Decodes a file under one date order and one decimal mark. Most files show both in their first rows and are read
+ * once; only doubt or a contradiction makes it look ahead.
+ */
+export async function* decodeWholeFile(job: Job): AsyncGenerator<Decoded> {
+  const { open, format, fields, feed } = job;
+  const conventions = new Conventions(format);
+  const decoder = new RecordDecoder(fields, feed, conventions);
+  let fits = false;
+  let misfit: Header | undefined;
+  for await (const batch of readRecords(open, format, fields)) {
+    // JSON has no header to refuse: one record that fits is enough.
+    for (const header of fits ? [] : new Set(batch.map((record) => record.header))) {
+      fits ||= fields.fit(header.names) > 0;
+      if (header.names.length > 0) misfit ??= header;
+    }
+    for (let start = 0; start < batch.length; start += CHUNK_RECORDS) {
+      const records = batch.slice(start, start + CHUNK_RECORDS);
+      let decoded = decoder.decode(records);
+      // A row that gains its time in the second reading may raise the question of its numbers.
+      while (await settle(job, conventions)) decoded = decoder.decode(records);
+      yield decoded;
+    }
+  }
+  if (!fits && misfit) throw new UnreadableInputError(fields.mismatch(misfit.names));
+  if (conventions.suggestsYearFirst) {
+    throw new UnreadableInputError(
+      "its dates change in their last number only, as if the year came first; set format.dateOrder to year-first " +
+        "in the feed file, or set another order and format.strict: true",
+    );
+  }
+}
