@@ -4,6 +4,7 @@ import * as bigquery from "./tools/bigquery.mjs";
 import * as kafka from "./tools/kafka.mjs";
 import * as oldKafka from "./tools/kafka-old.mjs";
 import * as mosquitto from "./tools/mosquitto.mjs";
+import * as node24 from "./tools/node24.mjs";
 import * as pubsub from "./tools/pubsub.mjs";
 import * as storage from "./tools/storage.mjs";
 
@@ -12,6 +13,7 @@ export const SERVICES = {
   kafka,
   "kafka-old": oldKafka,
   mosquitto,
+  node24,
   pubsub,
   storage,
 };
