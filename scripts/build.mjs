@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { buildPage } from "./build-page.mjs";
 
 const shared = {
   absWorkingDir: fileURLToPath(new URL("..", import.meta.url)),
@@ -19,14 +20,6 @@ const command = {
   packages: "external",
 };
 
-const page = {
-  entryPoints: ["dashboards/web/page/main.ts", "dashboards/web/page/index.html"],
-  outdir: "dist/page",
-  loader: { ".html": "copy" },
-  target: "es2022",
-  minify: true,
-};
-
 // By rename, so that a command running from dist/ never reads half a file.
 function install({ path, contents }) {
   try {
@@ -39,5 +32,5 @@ function install({ path, contents }) {
   renameSync(draft, path);
 }
 
-const results = await Promise.all([command, page].map((part) => build({ ...shared, ...part })));
+const results = await Promise.all([build({ ...shared, ...command }), buildPage(shared)]);
 for (const file of results.flatMap((result) => result.outputFiles)) install(file);

@@ -1,5 +1,7 @@
 import type { FastifyInstance } from "fastify";
+import { serveApi } from "./api-routes";
 import { serveAssets } from "./assets";
+import { RequestError } from "./context";
 import { securityHeaders } from "./headers";
 import type { DashboardSource } from "./source";
 
@@ -12,6 +14,11 @@ export function registerDashboard(app: FastifyInstance, source: DashboardSource)
     dashboard.addHook("onRequest", async (_request, reply) => {
       reply.headers(headers);
     });
+    dashboard.setErrorHandler((error, _request, reply) => {
+      if (!(error instanceof RequestError)) throw error;
+      return reply.code(error.statusCode).send({ error: error.message });
+    });
     serveAssets(dashboard);
+    serveApi(dashboard, source);
   });
 }

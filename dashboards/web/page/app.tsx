@@ -1,0 +1,138 @@
+import type { VNode } from "preact";
+import { useEffect } from "preact/hooks";
+import type { FeedInfo } from "../shared/api";
+import { fresh, go, useAddress } from "./address";
+import { type Connection, useConnection } from "./connection";
+import { FeedPage, VIEWS, type View } from "./feed-page";
+import { moment } from "./format";
+import { Nothing } from "./parts/layout";
+import { Empty, Footer } from "./parts/notices";
+import { Badge } from "./parts/symbols";
+import { PALETTES, useTheme } from "./theme";
+
+// States, trends and forecasts can change without a new revision.
+const RELOAD_EVERY = 10_000;
+
+interface NavigationProps {
+  feeds: FeedInfo[];
+  feed: FeedInfo;
+  view: View;
+  query: URLSearchParams;
+}
+
+function Navigation({ feeds, feed, view, query }: NavigationProps): VNode {
+  const kept = { metric: query.getAll("metric"), station: query.getAll("station") };
+  return (
+    <>
+      {feeds.length > 1 && (
+        <select
+          aria-label="Feed"
+          value={feed.name}
+          onChange={(event) => go(fresh({ feed: event.currentTarget.value, view: view.name }))}
+        >
+          {feeds.map(({ name, title }) => (
+            <option key={name} value={name}>
+              {title}
+            </option>
+          ))}
+        </select>
+      )}
+      <nav aria-label="Views">
+        {VIEWS.map(({ name, label }) => (
+          <a
+            key={name}
+            href={fresh({ feed: feed.name, view: name, ...(name === "explore" || name === "trends" ? kept : {}) })}
+            aria-current={name === view.name ? "page" : undefined}
+          >
+            {label}
+          </a>
+        ))}
+      </nav>
+    </>
+  );
+}
+
+function Trouble({ connection: { status, trouble }, feed }: { connection: Connection; feed?: FeedInfo }): VNode {
+  return (
+    <p class="banner trouble" role="alert">
+      <b>Connection lost.</b> {trouble} {status && feed && `This is the view of ${moment(status.now, feed.timezone)}. `}
+      Trying again…
+    </p>
+  );
+}
+
+export function App(): VNode {
+  const query = useAddress();
+  const connection = useConnection();
+  const [theme, toggleTheme] = useTheme();
+  const { status, now, trouble } = connection;
+  const feeds = status?.feeds ?? [];
+  const wanted = query.get("feed");
+  const named = feeds.find(({ name }) => name === wanted);
+  const feed = named ?? feeds.find(({ revision }) => revision > 0) ?? feeds[0];
+  const view = VIEWS.find(({ name }) => name === query.get("view")) ?? VIEWS[0];
+  const isUnknown = Boolean(wanted) && !named;
+
+  useEffect(() => {
+    document.title = feed ? `${view.label} · ${feed.title} · Littoral` : "Littoral";
+  }, [view, feed?.title]);
+
+  return (
+    <>
+      <header class="top">
+        <a class="brand" href="?">
+          <img src="icon.svg" alt="" width="24" height="24" />
+          Littoral
+        </a>
+        {feed && <Navigation feeds={feeds} feed={feed} view={view} query={query} />}
+        <div class="signals">
+          {status?.simulated && <Badge tone="warning" shape="star" label="Simulated data" />}
+          {trouble && <Badge tone="critical" shape="cross" label="Offline" />}
+          {status && !trouble && <Badge tone="reporting" shape="circle" label="Connected" />}
+          <button
+            type="button"
+            aria-label="Dark theme"
+            title="Dark theme"
+            aria-pressed={theme === "dark"}
+            onClick={toggleTheme}
+          >
+            <svg class="glyph" viewBox="-5 -5 10 10" aria-hidden="true">
+              <circle r="4.4" fill="none" stroke="currentColor" />
+              <path d="M0 -4.4A4.4 4.4 0 0 1 0 4.4Z" fill="currentColor" />
+            </svg>
+          </button>
+        </div>
+      </header>
+      <main class="stack">
+        {trouble && <Trouble connection={connection} feed={feed} />}
+        <div class="heading">
+          <h1>{feed?.title ?? "Littoral"}</h1>
+          <p class="note">
+            {status?.simulated && <b>Every value here is simulated; no real sensor sent it. </b>}
+            {feed?.description}
+          </p>
+        </div>
+        {!status && !trouble && <Nothing>Loading…</Nothing>}
+        {status && !feed && <Empty />}
+        {feed && isUnknown && (
+          <p class="banner trouble" role="alert">
+            This store has no feed "{wanted}". <a href={fresh({ feed: feed.name })}>Show {feed.title}</a>
+          </p>
+        )}
+        {status && feed && !isUnknown && (
+          <FeedPage
+            key={feed.name}
+            view={view}
+            feed={feed}
+            query={query}
+            now={now}
+            pulse={`${feed.revision} ${Math.floor(status.now / RELOAD_EVERY)} ${Boolean(trouble)}`}
+            palette={PALETTES[theme]}
+            tiles={status.tiles}
+          />
+        )}
+      </main>
+      {status && feed && <Footer feed={feed} simulated={status.simulated} />}
+    </>
+  );
+}

@@ -1,0 +1,140 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Range } from "../../shared/api";
+import { Glyph, type Shape } from "../parts/symbols";
+import { useSize } from "../parts/use-size";
+import type { Palette } from "../theme";
+import { Canvas, type Drawing } from "./canvas";
+import { nearest } from "./points";
+
+export interface Readout {
+  title: string;
+  rows: { label: string; value: string; shape: Shape; colour: string }[];
+}
+
+export interface Plot extends Drawing {
+  /** In order, the times at which the cursor can rest. */
+  stops: number[];
+  /** `row` is the row of a heatmap that the pointer is over. */
+  readout(time: number, row?: number): Readout;
+}
+
+interface ChartProps {
+  label: string;
+  plot: Plot;
+  height: number;
+  palette: Palette;
+  onZoom?(range: Range): void;
+}
+
+const LEAST_DRAG = 8;
+const KEY_STEPS: Record<string, number> = {
+  ArrowLeft: -1,
+  ArrowRight: 1,
+  PageDown: -10,
+  PageUp: 10,
+  Home: -Infinity,
+  End: Infinity,
+};
+
+const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
+
+function Tooltip({ readout, x, width }: { readout: Readout; x: number; width: number }): VNode {
+  const beside = x > width / 2 ? { right: `${width - x + 12}px` } : { left: `${x + 12}px` };
+  return (
+    <div class="tooltip" style={width < 560 ? { [x > width / 2 ? "left" : "right"]: "0" } : beside}>
+      <strong>{readout.title}</strong>
+      {readout.rows.map(({ label, value, shape, colour }, index) => (
+        <div key={index}>
+          <Glyph shape={shape} colour={colour} />
+          <span>{label}</span> <b>{value}</b>
+        </div>
+      ))}
+    </div>
+  );
+}
+
+/** A chart with a cursor that the pointer or the arrow keys move. Dragging across it zooms. */
+export function Chart({ label, plot, height, palette, onZoom }: ChartProps): VNode {
+  const [box, width] = useSize();
+  const [cursor, setCursor] = useState<{ time: number; row?: number }>();
+  const [drag, setDrag] = useState<[start: number, end: number]>();
+
+  const { range, stops, vertical } = plot;
+  const rows = Array.isArray(vertical) ? vertical : [];
+  const longest = Math.max(0, ...rows.map((name) => name.length));
+  const margins = { left: clamp(longest * 6.4 + 14, 48, Math.max(48, width / 4)), right: 16, top: 10, bottom: 24 };
+  const inner = width - margins.left - margins.right;
+  const xOf = (time: number): number => margins.left + ((time - range.from) / (range.to - range.from)) * inner;
+  const timeAt = (x: number): number => range.from + clamp((x - margins.left) / inner, 0, 1) * (range.to - range.from);
+  const pointerX = (event: PointerEvent): number => event.clientX - (box.current?.getBoundingClientRect().left ?? 0);
+
+  const onMove = (event: PointerEvent): void => {
+    const x = pointerX(event);
+    const y = event.clientY - (box.current?.getBoundingClientRect().top ?? 0) - margins.top;
+    const row = clamp(Math.floor((y / (height - margins.top - margins.bottom)) * rows.length), 0, rows.length - 1);
+    const time = nearest(stops, (stop) => Math.abs(xOf(stop) - x), 60);
+    setCursor(time === undefined ? undefined : { time, row });
+    setDrag((old) => old && [old[0], x]);
+  };
+  const onDown = (event: PointerEvent): void => {
+    onMove(event);
+    if (!onZoom || event.button !== 0) return;
+    box.current?.setPointerCapture(event.pointerId);
+    setDrag([pointerX(event), pointerX(event)]);
+  };
+  const onUp = (event: PointerEvent): void => {
+    setDrag(undefined);
+    if (!drag) return;
+    const [from, to] = [timeAt(Math.min(drag[0], pointerX(event))), timeAt(Math.max(drag[0], pointerX(event)))];
+    if (xOf(to) - xOf(from) >= LEAST_DRAG) onZoom?.({ from, to });
+  };
+
+  const found = cursor ? stops.indexOf(cursor.time) : -1;
+  const index = found < 0 ? stops.length - 1 : found;
+  const onKey = (event: KeyboardEvent): void => {
+    if (event.key === "Escape") setCursor(undefined);
+    const step = KEY_STEPS[event.key];
+    const time = step && stops[clamp(index + step, 0, stops.length - 1)];
+    if (time === undefined) return;
+    event.preventDefault();
+    setCursor({ time });
+  };
+
+  const time = stops[index];
+  const readout = time === undefined ? undefined : plot.readout(time, cursor?.row);
+  const spoken = readout && [readout.title, ...readout.rows.map((row) => `${row.label} ${row.value}`)].join("; ");
+  return (
+    <div
+      ref={box}
+      class="chart"
+      style={{ height: `${height}px` }}
+      role="slider"
+      tabIndex={0}
+      aria-label={label}
+      aria-valuemin={0}
+      aria-valuemax={Math.max(0, stops.length - 1)}
+      aria-valuenow={Math.max(0, index)}
+      aria-valuetext={spoken ?? "No readings"}
+      onPointerDown={onDown}
+      onPointerMove={onMove}
+      onPointerUp={onUp}
+      onPointerCancel={() => setDrag(undefined)}
+      onPointerLeave={(event) => event.pointerType === "mouse" && setCursor(undefined)}
+      onBlur={() => setCursor(undefined)}
+      onKeyDown={onKey}
+    >
+      <Canvas drawing={plot} margins={margins} width={width} height={height} palette={palette} />
+      {stops.length === 0 && <p class="nothing">No readings in this range</p>}
+      {drag && (
+        <div class="drag" style={{ left: `${Math.min(...drag)}px`, width: `${Math.abs(drag[1] - drag[0])}px` }} />
+      )}
+      {found >= 0 && readout && time !== undefined && (
+        <>
+          <div class="cursor" style={{ left: `${xOf(time)}px` }} />
+          <Tooltip readout={readout} x={xOf(time)} width={width} />
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,55 @@
+import { SHAPES, type Shape } from "../parts/symbols";
+import type { Palette } from "../theme";
+import type { Series } from "./canvas";
+import type { Point } from "./points";
+
+export interface Look {
+  colour: string;
+  shape: Shape;
+}
+
+const LINE_SHAPES: Shape[] = ["circle", "square", "diamond", "wedge", "plus", "star", "frame", "hourglass"];
+const MARKERS = 6;
+
+export function lookOf(index: number, palette: Palette): Look {
+  return { colour: palette.lines[index] ?? palette.faint, shape: LINE_SHAPES[index] ?? "dash" };
+}
+
+export function dots(data: Point[], { colour, shape }: Look, symbolSize: number, z = 3): Series {
+  const symbol = `path://${SHAPES[shape]}`;
+  return {
+    type: "scatter",
+    data,
+    symbol,
+    symbolSize,
+    symbolKeepAspect: true,
+    z,
+    itemStyle: { color: colour, opacity: 1 },
+  };
+}
+
+export function stroke(runs: Point[][], color: string, width: number, type: "solid" | "dashed" = "solid"): Series {
+  const data = runs.flatMap((run) => [...run, [run.at(-1)?.[0], null]]);
+  return { type: "line", data, showSymbol: false, lineStyle: { color, width, type, join: "round" } };
+}
+
+/** A line that breaks between runs, with a dot for each lone reading and its own shape here and there. */
+export function line(runs: Point[][], look: Look, index: number): Series[] {
+  const points = runs.flat();
+  const every = Math.ceil(points.length / MARKERS);
+  const offset = Math.floor(every * ((0.3 + index * 0.37) % 1));
+  const lone = runs.filter((run) => run.every(([time]) => time === run[0]?.[0])).flat();
+  return [
+    stroke(runs, look.colour, points.length > 500 ? 1.2 : 1.6),
+    dots(lone, look, 4),
+    dots(
+      points.filter((_point, at) => at % every === offset),
+      look,
+      8,
+    ),
+  ];
+}
+
+export function sortedOnce(times: number[]): number[] {
+  return [...new Set(times)].sort((a, b) => a - b);
+}

@@ -1,0 +1,92 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { ExploreData, Forecast } from "../../shared/api";
+import { HOUR } from "../../shared/ranges";
+import { changed, fresh, go } from "../address";
+import { Chart } from "../chart/chart";
+import { Key } from "../chart/legend";
+import { linePlot, markLook } from "../chart/line-plot";
+import { useData } from "../connection";
+import { period, titled } from "../format";
+import { MetricSelect } from "../parts/controls";
+import { Await, Panel } from "../parts/layout";
+import { StationPicker } from "../parts/station-picker";
+import { apiPath, exploreLink, metricOf, type ViewProps } from "../view-props";
+import { HeatmapPanel } from "./heatmap";
+import { RangePicker, showRange } from "./range-picker";
+import { FlagTable, LineTable } from "./tables";
+
+/** A forecast is drawn where it carries on from a line in the range. */
+function drawnForecasts({ forecasts, lines, range }: ExploreData, gap: number): Forecast[] {
+  return forecasts.filter(({ station, points }) => {
+    const last = lines.find((line) => line.station === station)?.buckets.at(-1)?.[1];
+    const end = points.at(-1)?.[0];
+    return last !== undefined && end !== undefined && end > range.from && end - last <= HOUR + gap;
+  });
+}
+
+function downloadLink({ feed }: ViewProps, { stations, range }: ExploreData): string {
+  const [from, to] = [range.from, range.to].map((time) => new Date(time).toISOString());
+  return `api/feeds/${feed.name}/readings.csv${fresh({ station: stations, from, to })}`;
+}
+
+function Workbench(props: ViewProps & { data: ExploreData }): VNode {
+  const { feed, query, palette, data } = props;
+  const { range, lines } = data;
+  const metric = metricOf(feed, data.metric);
+  const outliers = query.get("outliers") === "on";
+  const marks = useMemo(() => data.marks.filter(({ kind }) => outliers || kind !== "outlier"), [data, outliers]);
+  const plot = useMemo(
+    () => linePlot({ feed, metric, range, lines, marks, forecasts: drawnForecasts(data, feed.gap), palette }),
+    [marks, palette],
+  );
+  const keys = (
+    <>
+      <Key label="Suspect" {...markLook("suspect", palette)} />
+      <Key label="Failed" {...markLook("fail", palette)} />
+      <label class="key">
+        <input type="checkbox" checked={outliers} onChange={() => go(changed({ outliers: outliers ? "" : "on" }))} />
+        <Key label="Outliers" {...markLook("outlier", palette)} />
+      </label>
+    </>
+  );
+  return (
+    <>
+      <div class="toolbar spread">
+        <div class="toolbar">
+          <MetricSelect feed={feed} metric={query.get("metric") || data.metric} />
+          <StationPicker feed={feed} chosen={query.has("station") ? query.getAll("station") : data.stations} many />
+          <a class="button" href={downloadLink(props, data)} download>
+            Download CSV
+          </a>
+        </div>
+        <RangePicker feed={feed} query={query} range={range} />
+      </div>
+      <Panel
+        title={titled(metric)}
+        note={`${period(range.from, range.to, feed.timezone)} · drag to zoom`}
+        actions={keys}
+      >
+        <Chart
+          label={`${metric.label} over time`}
+          plot={plot}
+          height={340}
+          palette={palette}
+          onZoom={(wanted) => showRange(wanted, feed.timezone)}
+        />
+        <LineTable {...props} />
+      </Panel>
+      <HeatmapPanel {...props} />
+      <FlagTable {...props} marks={marks} />
+    </>
+  );
+}
+
+export function Explore(props: ViewProps): VNode {
+  const path = apiPath(props, "explore", ["metric", "station", "range", "from", "to"]);
+  return (
+    <Await loaded={useData<ExploreData>(path, props.pulse)} reset={exploreLink(props.feed)}>
+      {(data) => <Workbench {...props} data={data} />}
+    </Await>
+  );
+}

@@ -1,0 +1,37 @@
+import type { VNode } from "preact";
+import type { Summary } from "../shared/api";
+import { fresh } from "./address";
+import { useData } from "./connection";
+import { Explore } from "./explore/explore";
+import { Health } from "./health/health";
+import { Now } from "./now/now";
+import { Await } from "./parts/layout";
+import { Empty, OldData } from "./parts/notices";
+import { Trends } from "./trends/trends";
+import { apiPath, type ViewProps } from "./view-props";
+
+export const VIEWS = [
+  { name: "now", label: "Now", View: Now },
+  { name: "explore", label: "Explore", View: Explore },
+  { name: "trends", label: "Trends", View: Trends },
+  { name: "health", label: "Health", View: Health },
+] as const;
+
+export type View = (typeof VIEWS)[number];
+
+export function FeedPage({ view, ...props }: Omit<ViewProps, "summary"> & { view: View }): VNode {
+  const { feed, now, pulse } = props;
+  const loaded = useData<Summary>(apiPath(props, "summary", []), pulse);
+  // Health shows even with no readings, since it says why records were rejected.
+  const hasContent = ({ readings }: Summary): boolean => readings > 0 || (view.name === "health" && feed.revision > 0);
+  return (
+    <Await loaded={loaded} reset={fresh({})}>
+      {(summary) => (
+        <>
+          {summary.stale && summary.last !== null && <OldData feed={feed} last={summary.last} now={now} />}
+          {hasContent(summary) ? <view.View {...props} summary={summary} /> : <Empty feed={feed} />}
+        </>
+      )}
+    </Await>
+  );
+}

@@ -1,0 +1,85 @@
+import type { MetricInfo } from "../shared/api";
+import { DAY, HOUR, MINUTE, SECOND, YEAR } from "../shared/ranges";
+import { inZone } from "../shared/zone";
+
+export const NONE = "–";
+
+const whole = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const precise = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
+const tenths = new Intl.NumberFormat("en-US", { minimumFractionDigits: 1, maximumFractionDigits: 1 });
+const hundredths = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+export function count(value: number): string {
+  return whole.format(value);
+}
+
+export function counted(value: number, one: string, many = `${one}s`): string {
+  return `${count(value)} ${value === 1 ? one : many}`;
+}
+
+export function number(value: number | null): string {
+  if (value === null) return NONE;
+  const size = Math.abs(value);
+  if (size >= 1e9 || (size > 0 && size < 1e-5)) return value.toExponential(2);
+  if (size >= 10_000 || Number.isInteger(value)) return whole.format(value);
+  return (size >= 10 ? tenths : size >= 0.1 ? hundredths : precise).format(value);
+}
+
+export function measured(value: number | null, { unit }: Pick<MetricInfo, "unit">): string {
+  return value === null || !unit ? number(value) : `${number(value)} ${unit}`;
+}
+
+export function between(low: number | null, high: number | null, metric: Pick<MetricInfo, "unit">): string {
+  return low === high ? measured(high, metric) : `${number(low)} to ${measured(high, metric)}`;
+}
+
+export function titled({ label, unit }: MetricInfo): string {
+  return unit ? `${label} (${unit})` : label;
+}
+
+export function share(part: number, all: number): string {
+  if (part === 0 || part === all) return part === 0 ? "0%" : "100%";
+  const percent = (100 * part) / all;
+  return percent < 0.1 ? "<0.1%" : percent > 99.9 ? ">99.9%" : `${tenths.format(percent)}%`;
+}
+
+const UNITS: [string, number][] = [
+  ["year", YEAR],
+  ["month", YEAR / 12],
+  ["day", DAY],
+  ["hour", HOUR],
+  ["minute", MINUTE],
+  ["second", SECOND],
+];
+
+export function duration(length: number): string {
+  const [unit, size] = UNITS.find(([, size]) => length >= 2 * size || length === size) ?? ["second", SECOND];
+  return length < SECOND ? `${length} ms` : counted(Math.floor(length / size), unit);
+}
+
+export function age(time: number, now: number): string {
+  if (time - now > MINUTE) return `${duration(time - now)} ahead`;
+  return now - time < 2 * SECOND ? "just now" : `${duration(now - time)} ago`;
+}
+
+export function day(time: number, timezone: string): string {
+  return inZone(time, timezone).toFormat("d LLL yyyy");
+}
+
+export function moment(time: number, timezone: string): string {
+  const local = inZone(time, timezone);
+  return local.toFormat(`d LLL yyyy, HH:mm${local.second ? ":ss" : ""} ZZZZ`);
+}
+
+export function period(first: number, last: number, timezone: string): string {
+  if (first === last) return moment(first, timezone);
+  const [from, to] = [inZone(first, timezone), inZone(last, timezone)];
+  if (last - first > 7 * DAY) return `${day(first, timezone)} to ${day(last, timezone)}`;
+  const clock = last - first < HOUR && (from.second || to.second) ? "HH:mm:ss" : "HH:mm";
+  const end = from.hasSame(to, "day") ? clock : `d LLL, ${clock}`;
+  return `${from.toFormat(`d LLL yyyy, ${clock}`)} to ${to.toFormat(`${end} ZZZZ`)}`;
+}
+
+export function sentence(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

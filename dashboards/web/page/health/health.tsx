@@ -1,0 +1,153 @@
+import type { VNode } from "preact";
+import { FLAG_LABELS, Flag } from "../../../../schemas/flags";
+import type { Counts, HealthData } from "../../shared/api";
+import { fresh } from "../address";
+import { useData } from "../connection";
+import { age, count, day, moment, NONE, sentence, share } from "../format";
+import { Filter, Pager } from "../parts/controls";
+import { Await, Nothing, Panel, Stats, Table } from "../parts/layout";
+import { StateBadge } from "../parts/symbols";
+import { apiPath, exploreLink, metricOf, type ViewProps } from "../view-props";
+
+type Props = ViewProps & { data: HealthData };
+
+const OUTCOMES: [keyof Counts, meaning: string][] = [
+  ["received", "the sum of the other four"],
+  ["stored", "new readings"],
+  ["corrected", "changed an earlier version"],
+  ["duplicates", "repeated the version before"],
+  ["rejected", "could not be read"],
+];
+
+function Rejects({ feed, data: { reasons, rejects } }: Props): VNode {
+  if (reasons.length === 0) {
+    return (
+      <Panel title="Why records were rejected">
+        <Nothing>No record has been rejected.</Nothing>
+      </Panel>
+    );
+  }
+  const byReason = reasons.map(({ reason, step, count: records }) => [
+    <span key="reason" class="wraps">
+      {sentence(reason)} {step === "index" && <span class="note">(stored; only the search index refused)</span>}
+    </span>,
+    count(records),
+  ]);
+  const latest = rejects.map(({ source, position, reason, text }) => [
+    source,
+    position ?? NONE,
+    sentence(reason),
+    <code key="text">{text}</code>,
+  ]);
+  return (
+    <div class="pair narrow-first">
+      <Panel title="Why records were rejected" kind="capped">
+        <Table label="Reasons" headings={["Reason", "#Records"]} rows={byReason} />
+      </Panel>
+      <Panel
+        title="Latest rejected records"
+        note={`For all of them: littoral rejects --feed ${feed.name}`}
+        kind="capped"
+      >
+        <Table label="Rejected records" headings={["Source", "#Position", "Reason", "As it came"]} rows={latest} />
+      </Panel>
+    </div>
+  );
+}
+
+function Quality({ feed, data: { quality } }: Props): VNode {
+  const flags = Object.values(Flag);
+  const rows = quality.metrics.map(({ metric, flags: counts }) => {
+    const all = flags.reduce((sum, flag) => sum + (counts[flag] ?? 0), 0);
+    return [
+      <a key="name" href={exploreLink(feed, undefined, metric)}>
+        {metricOf(feed, metric).label}
+      </a>,
+      <span key="bar" class="bar">
+        {flags.map((flag) => (
+          <i key={flag} class={`flag-${flag}`} title={FLAG_LABELS[flag]} style={{ flexGrow: counts[flag] ?? 0 }} />
+        ))}
+      </span>,
+      ...flags.map((flag) => (
+        <span key={flag} title={count(counts[flag] ?? 0)} class={counts[flag] ? `swatch flag-${flag}` : "note"}>
+          {share(counts[flag] ?? 0, all)}
+        </span>
+      )),
+    ];
+  });
+  const headings = ["Metric", "Share", ...flags.map((flag) => `#${sentence(FLAG_LABELS[flag])}`)];
+  return (
+    <Panel title="Quality flags" note={`Readings since ${day(quality.since, feed.timezone)}`}>
+      <Table label="Quality flags" headings={headings} rows={rows} />
+    </Panel>
+  );
+}
+
+function Stations({ feed, query, now, data: { stations } }: Props): VNode {
+  const rows = stations.items.map(({ name, state, last, first, readings }) => [
+    <a key="name" href={exploreLink(feed, name)}>
+      {name}
+    </a>,
+    <StateBadge key="state" state={state} />,
+    <span key="last" title={moment(last, feed.timezone)}>
+      {age(last, now)}
+    </span>,
+    day(first, feed.timezone),
+    count(readings),
+  ]);
+  const actions = (
+    <>
+      <Filter query={query} />
+      <Pager list={stations} />
+    </>
+  );
+  return (
+    <Panel title="Stations" actions={actions}>
+      <Table
+        label="Stations"
+        headings={[feed.stationLabel, "State", "Last seen", "First seen", "#Readings"]}
+        rows={rows}
+      />
+    </Panel>
+  );
+}
+
+function Batches({ feed, data: { batches } }: Props): VNode {
+  const rows = batches.map((batch) => [
+    moment(batch.arrived, feed.timezone),
+    batch.source,
+    ...OUTCOMES.map(([name]) => count(batch[name])),
+    <span key="warnings" class="note wraps">
+      {batch.warnings}
+    </span>,
+  ]);
+  const headings = ["Arrived", "Source", ...OUTCOMES.map(([name]) => `#${sentence(name)}`), "Warnings"];
+  return (
+    <Panel title="Latest batches">
+      <Table label="Batches" headings={headings} rows={rows} />
+    </Panel>
+  );
+}
+
+export function Health(props: ViewProps): VNode {
+  const loaded = useData<HealthData>(apiPath(props, "health", ["q", "page"]), props.pulse);
+  return (
+    <Await loaded={loaded} reset={fresh({ feed: props.feed.name, view: "health" })}>
+      {(data) => (
+        <>
+          <Stats
+            items={OUTCOMES.map(([name, note]) => ({ label: sentence(name), value: count(data.counts[name]), note }))}
+          />
+          <Rejects {...props} data={data} />
+          {props.summary.readings > 0 && (
+            <div class="pair">
+              <Quality {...props} data={data} />
+              <Stations {...props} data={data} />
+            </div>
+          )}
+          <Batches {...props} data={data} />
+        </>
+      )}
+    </Await>
+  );
+}

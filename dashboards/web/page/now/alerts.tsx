@@ -1,0 +1,33 @@
+import type { VNode } from "preact";
+import type { FeedInfo, NowData } from "../../shared/api";
+import { age, count, measured, moment } from "../format";
+import { Nothing, Panel } from "../parts/layout";
+import { StateBadge } from "../parts/symbols";
+import { exploreLink, metricOf } from "../view-props";
+
+export function Alerts({ data, feed, now }: { data: NowData; feed: FeedInfo; now: number }): VNode {
+  const { alerts, openAlerts } = data;
+  const note = openAlerts > alerts.length ? `The first ${alerts.length} of ${count(openAlerts)}` : undefined;
+  return (
+    <Panel title="Open alerts" note={note} kind="alerts">
+      {alerts.length === 0 ? (
+        <Nothing>No alert is open.</Nothing>
+      ) : (
+        <ul>
+          {alerts.map(({ id, label, severity, station, series, metric, value, since }) => (
+            <li key={id}>
+              <a href={exploreLink(feed, station, metric)}>
+                <b>{label}</b>
+                <StateBadge state={severity} />
+                <span class="note" title={`Since ${moment(since, feed.timezone)}`}>
+                  {[station, series].filter(Boolean).join(" · ")} · began {age(since, now)}
+                  {metric && value !== null && ` at ${measured(value, metricOf(feed, metric))}`}
+                </span>
+              </a>
+            </li>
+          ))}
+        </ul>
+      )}
+    </Panel>
+  );
+}

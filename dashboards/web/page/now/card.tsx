@@ -1,0 +1,75 @@
+import type { VNode } from "preact";
+import { Flag } from "../../../../schemas/flags";
+import type { Card, CardValue, FeedInfo } from "../../shared/api";
+import { extent } from "../chart/axes";
+import { age, between, duration, moment, number } from "../format";
+import { Glyph, StateBadge } from "../parts/symbols";
+import { exploreLink, metricOf } from "../view-props";
+import { Sparkline } from "./sparkline";
+
+function Reading({ reading: { value, flag, reason }, unit }: { reading: CardValue; unit: string }): VNode {
+  const failed = flag === Flag.fail;
+  const doubt = `${failed ? "Failed" : "Suspect"}${reason && `: ${reason}`}`;
+  return (
+    <span class="reading">
+      {(failed || flag === Flag.suspect) && (
+        <span class={failed ? "critical" : "warning"} role="img" title={doubt} aria-label={doubt}>
+          <Glyph shape={failed ? "cross" : "triangle"} />
+        </span>
+      )}
+      <b class={failed ? "failed" : undefined}>{number(value)}</b> {value !== null && <small>{unit}</small>}
+    </span>
+  );
+}
+
+interface CardProps {
+  card: Card;
+  feed: FeedInfo;
+  now: number;
+  colour: string;
+}
+
+function Lead({ card, feed, reading }: Pick<CardProps, "card" | "feed"> & { reading: CardValue }): VNode {
+  const metric = metricOf(feed, reading.metric);
+  const span = duration(card.range.to - card.range.from - 1);
+  const bounds = extent(reading.buckets.flatMap(([, , least, most]) => [least, most]));
+  const spread = reading.buckets.length > 0 ? `${between(...bounds, metric)} in ${span}` : `No values in ${span}`;
+  return (
+    <a class="lead" href={exploreLink(feed, card.name, metric.name)}>
+      <span class="label">{metric.label}</span>
+      <Reading reading={reading} unit={metric.unit} />
+      <span class="note">{spread}</span>
+      <Sparkline buckets={reading.buckets} range={card.range} gap={feed.gap} label={`Chart of the last ${span}`} />
+    </a>
+  );
+}
+
+export function StationCard({ card, feed, now, colour }: CardProps): VNode {
+  const [lead, ...others] = card.values;
+  const about = [card.note, ...card.details.map(({ label, value }) => `${label}: ${value}`)].filter(Boolean);
+  return (
+    <article class={`card is-${card.state}`} style={{ "--line": colour }} aria-label={card.name}>
+      <header>
+        <h3>
+          <a href={exploreLink(feed, card.name, lead?.metric)}>{card.name}</a>
+        </h3>
+        <StateBadge state={card.state} />
+      </header>
+      <p class="note">
+        <time title={moment(card.last, feed.timezone)} dateTime={new Date(card.last).toISOString()}>
+          {age(card.last, now)}
+        </time>
+        {about.map((text) => ` · ${text}`)}
+      </p>
+      {lead ? <Lead card={card} feed={feed} reading={lead} /> : <p class="nothing">No recent values</p>}
+      {others.map((reading) => (
+        <a key={reading.metric} class="metric" href={exploreLink(feed, card.name, reading.metric)}>
+          <span class="label">{metricOf(feed, reading.metric).label}</span>
+          <Sparkline buckets={reading.buckets} range={card.range} gap={feed.gap} />
+          <Reading reading={reading} unit={metricOf(feed, reading.metric).unit} />
+        </a>
+      ))}
+      {card.alerts.length > 0 && <p class="open">Open: {card.alerts.join(", ")}</p>}
+    </article>
+  );
+}

@@ -1,0 +1,110 @@
+import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
+import type { Card, NowData } from "../../shared/api";
+import { MOST_LINES } from "../../shared/ranges";
+import { fresh } from "../address";
+import { Chart } from "../chart/chart";
+import { Legend } from "../chart/legend";
+import { linePlot } from "../chart/line-plot";
+import { lookOf } from "../chart/series";
+import { useData } from "../connection";
+import { age, count, day, moment, period, titled } from "../format";
+import { StationMap } from "../map/station-map";
+import { Filter, Pager } from "../parts/controls";
+import { Await, Nothing, Panel, Stats } from "../parts/layout";
+import { apiPath, metricOf, type ViewProps } from "../view-props";
+import { Alerts } from "./alerts";
+import { StationCard } from "./card";
+
+const COMPARED_OF_MANY = 4;
+
+/** The stations of the cards on one chart, over the latest of their ranges. */
+function Comparison({ feed, palette, cards, name }: ViewProps & { cards: Card[]; name: string }): VNode {
+  const metric = metricOf(feed, name);
+  const { plot, lines } = useMemo(() => {
+    const to = Math.max(...cards.map(({ range }) => range.to));
+    const longest = Math.max(...cards.map(({ range }) => range.to - range.from));
+    const from = Math.max(to - longest, Math.min(...cards.map(({ range }) => range.from)));
+    const lines = cards.map((card) => {
+      const buckets = card.values.find((value) => value.metric === name)?.buckets ?? [];
+      return { station: card.name, series: "", buckets: buckets.filter(([first]) => first >= from) };
+    });
+    return { lines, plot: linePlot({ feed, metric, range: { from, to }, lines, marks: [], forecasts: [], palette }) };
+  }, [cards, palette]);
+  const link = fresh({ feed: feed.name, view: "explore", metric: name, station: cards.map((card) => card.name) });
+  const keys = lines.flatMap(({ station, buckets }, index) =>
+    buckets.length > 0 ? [{ label: station, ...lookOf(index, palette) }] : [],
+  );
+  return (
+    <Panel
+      title={titled(metric)}
+      note={period(plot.range.from, plot.stops.at(-1) ?? plot.range.to, feed.timezone)}
+      actions={<a href={link}>Explore</a>}
+    >
+      <Chart label={`${metric.label} at each station`} plot={plot} height={210} palette={palette} />
+      <Legend items={keys} />
+    </Panel>
+  );
+}
+
+function Board(props: ViewProps & { data: NowData }): VNode {
+  const { feed, summary, query, now, palette, data } = props;
+  const cards = data.cards.items;
+  const compared = useMemo(() => (cards.length > MOST_LINES ? cards.slice(0, COMPARED_OF_MANY) : cards), [cards]);
+  const charted = feed.metrics.filter(({ name }) =>
+    compared.some(({ values }) => values.some(({ metric }) => metric === name)),
+  );
+  const last = summary.last ?? now;
+  return (
+    <>
+      <Stats
+        items={[
+          { label: "Stations reporting", value: count(data.reporting), note: `of ${count(summary.stations)}` },
+          { label: "Open alerts", value: count(data.openAlerts) },
+          { label: "Latest reading", value: age(last, now), note: moment(last, feed.timezone) },
+          {
+            label: "Readings",
+            value: count(summary.readings),
+            note: `since ${day(summary.first ?? now, feed.timezone)}`,
+          },
+        ]}
+      />
+      <div class="board">
+        <section class="stack" aria-label="Stations">
+          <h2 class="unseen">Stations</h2>
+          {(summary.stations > cards.length || query.has("q")) && (
+            <div class="toolbar">
+              <Filter query={query} />
+              <Pager list={data.cards} />
+            </div>
+          )}
+          {cards.length === 0 && <Nothing>No station matches the filter.</Nothing>}
+          <div class="cards">
+            {cards.map((card, index) => {
+              const { colour } = lookOf(cards.length > MOST_LINES ? 0 : index, palette);
+              return <StationCard key={card.name} card={card} feed={feed} now={now} colour={colour} />;
+            })}
+          </div>
+        </section>
+        <div class="side">
+          <Alerts data={data} feed={feed} now={now} />
+          <StationMap feed={feed} places={data.places} located={data.located} tiles={props.tiles} />
+        </div>
+      </div>
+      <div class="pair">
+        {charted.map(({ name }) => (
+          <Comparison key={name} {...props} cards={compared} name={name} />
+        ))}
+      </div>
+    </>
+  );
+}
+
+export function Now(props: ViewProps): VNode {
+  const loaded = useData<NowData>(apiPath(props, "now", ["q", "page"]), props.pulse);
+  return (
+    <Await loaded={loaded} reset={fresh({ feed: props.feed.name })}>
+      {(data) => <Board {...props} data={data} />}
+    </Await>
+  );
+}

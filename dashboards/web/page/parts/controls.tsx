@@ -1,0 +1,49 @@
+import type { VNode } from "preact";
+import type { FeedInfo, Paged } from "../../shared/api";
+import { changed, go } from "../address";
+import { titled } from "../format";
+
+export function MetricSelect({ feed, metric }: { feed: FeedInfo; metric: string }): VNode {
+  return (
+    <label class="field">
+      <span>Metric</span>
+      <select value={metric} onChange={(event) => go(changed({ metric: event.currentTarget.value, page: undefined }))}>
+        {feed.metrics.map((each) => (
+          <option key={each.name} value={each.name}>
+            {titled(each)}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+export function Filter({ query }: { query: URLSearchParams }): VNode {
+  return (
+    <input
+      type="search"
+      aria-label="Filter by name"
+      placeholder="Filter by name"
+      value={query.get("q") ?? ""}
+      onInput={(event) => go(changed({ q: event.currentTarget.value, page: undefined }), "replaceState")}
+    />
+  );
+}
+
+export function Pager({ list: { page, pages } }: { list: Paged<unknown> }): VNode | null {
+  if (pages < 2) return null;
+  const turn = (to: number): void => go(changed({ page: to > 1 ? String(to) : undefined }));
+  return (
+    <nav class="pager" aria-label="Pages">
+      <button type="button" aria-label="Previous page" disabled={page === 1} onClick={() => turn(page - 1)}>
+        ‹
+      </button>
+      <span>
+        Page {page} of {pages}
+      </span>
+      <button type="button" aria-label="Next page" disabled={page === pages} onClick={() => turn(page + 1)}>
+        ›
+      </button>
+    </nav>
+  );
+}

@@ -1,0 +1,124 @@
+import type { FeedInfo, MetricInfo, TrendsData } from "../../shared/api";
+import { DAY, YEAR } from "../../shared/ranges";
+import { inZone } from "../../shared/zone";
+import { extent, scaleFor, timeTicks } from "../chart/axes";
+import type { Plot } from "../chart/chart";
+import { type Point, runsOf } from "../chart/points";
+import { dots, type Look, line, lookOf, sortedOnce, stroke } from "../chart/series";
+import { measured } from "../format";
+import type { Palette } from "../theme";
+
+export const COLOURED_SEASONS = 6;
+
+export interface Season {
+  label: string;
+  /** Placed in one common year. */
+  points: Point[];
+}
+
+// Dates are local days already, so they are handled as if in UTC.
+const dateOf = (text: string): number => Date.parse(`${text}T00:00Z`);
+const dateLabel = (time: number, format: string): string => inZone(time, "UTC").toFormat(format);
+
+/** The latest first. A season that runs over New Year stays whole. */
+export function seasonsOf(means: TrendsData["means"], season: FeedInfo["season"]): Season[] {
+  const start = season && season.from > season.to ? `${season.from.slice(0, 2)}-01` : "01-01";
+  const seasons = new Map<string, Point[]>();
+  for (const [date, mean] of means) {
+    const carriedOver = Number(date.slice(5) < start);
+    const year = Number(date.slice(0, 4)) - carriedOver;
+    const label = start === "01-01" ? `${year}` : `${year}/${String(year + 1).slice(2)}`;
+    // The common year has a 29 February.
+    const common = (start > "02-29" ? 1999 : 2000) + carriedOver;
+    if (!seasons.has(label)) seasons.set(label, []);
+    seasons.get(label)?.push([dateOf(`${common}${date.slice(4)}`), mean]);
+  }
+  return [...seasons].map(([label, points]) => ({ label, points })).reverse();
+}
+
+export function seasonLook(index: number, palette: Palette): Look {
+  return index < COLOURED_SEASONS ? lookOf(index, palette) : { colour: palette.faint, shape: "dash" };
+}
+
+interface MeansChart {
+  data: TrendsData;
+  feed: FeedInfo;
+  metric: MetricInfo;
+  palette: Palette;
+}
+
+function runs(points: Point[], { data, feed }: MeansChart): Point[][] {
+  const gap = Math.max(feed.gap, (data.grain === "day" ? 2 : 31) * DAY);
+  return runsOf(
+    points.map(([time, mean]) => [time, time, mean, mean, mean, 1]),
+    gap,
+  );
+}
+
+function frame(points: Point[], margin: number): Pick<Plot, "range" | "vertical" | "stops"> {
+  const [first, last] = points.length > 0 ? extent(points.map(([time]) => time)) : [0, YEAR];
+  return {
+    range: { from: first - margin, to: last + margin },
+    vertical: scaleFor(points.map(([, mean]) => mean)),
+    stops: sortedOnce(points.map(([time]) => time)),
+  };
+}
+
+export function seasonPlot(chart: MeansChart, seasons: Season[]): Plot {
+  const { data, metric, palette } = chart;
+  const all = seasons.flatMap(({ points }) => points);
+  const base = frame(all, (data.grain === "day" ? 2 : 10) * DAY);
+  const earlier = seasons.slice(COLOURED_SEASONS).flatMap(({ points }) => runs(points, chart));
+  const recent = seasons.slice(0, COLOURED_SEASONS);
+  return {
+    ...base,
+    ticks: (most) =>
+      new Map([...timeTicks(base.range, "UTC", most)].map(([time, text]) => [time, text.replace(/^\d{4}$/, "Jan")])),
+    series: [
+      stroke(earlier, palette.faint, 1),
+      dots(earlier.filter((run) => run.length === 1).flat(), { colour: palette.faint, shape: "circle" }, 3, 1),
+      ...recent.flatMap(({ points }, index) => line(runs(points, chart), lookOf(index, palette), index)).reverse(),
+    ],
+    readout: (time) => ({
+      title: dateLabel(time, data.grain === "day" ? "d LLLL" : "LLLL"),
+      rows: seasons
+        .flatMap(({ label, points }, index) =>
+          points
+            .filter(([at]) => at === time)
+            .map(([, mean]) => ({ label, value: measured(mean, metric), ...seasonLook(index, palette) })),
+        )
+        .slice(0, 12),
+    }),
+  };
+}
+
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? 0;
+}
+
+/** The whole record, with the trend's slope drawn through its middle. */
+export function recordPlot(chart: MeansChart): Plot {
+  const { data, metric, palette } = chart;
+  const points = data.means.map(([date, mean]): Point => [dateOf(date), mean]);
+  const base = frame(points, (data.grain === "day" ? 2 : 30) * DAY);
+  const look = lookOf(0, palette);
+  const slope = (data.trend?.slope ?? Number.NaN) / YEAR;
+  const level = median(points.map(([time, mean]) => mean - slope * time));
+  const fitted = [base.range.from, base.range.to].map((time): Point => [time, level + slope * time]);
+  const parts = runs(points, chart);
+  return {
+    ...base,
+    ticks: (most) => timeTicks(base.range, "UTC", most),
+    series: [
+      stroke(parts, look.colour, 1.2),
+      dots(parts.filter((run) => run.length === 1).flat(), look, 4),
+      ...(Number.isNaN(slope) ? [] : [stroke([fitted], palette.text, 2, "dashed")]),
+    ],
+    readout: (time) => ({
+      title: dateLabel(time, data.grain === "day" ? "d LLL yyyy" : "LLLL yyyy"),
+      rows: points
+        .filter(([at]) => at === time)
+        .map(([, mean]) => ({ label: "Mean", value: measured(mean, metric), ...look })),
+    }),
+  };
+}

@@ -1,0 +1,29 @@
+import type { FeedInfo, MetricInfo, Summary } from "../shared/api";
+import { fresh } from "./address";
+import type { Palette } from "./theme";
+
+/** What every view is given. */
+export interface ViewProps {
+  feed: FeedInfo;
+  summary: Summary;
+  query: URLSearchParams;
+  now: number;
+  /** Changes when it is time to load again. */
+  pulse: string;
+  palette: Palette;
+  tiles?: string;
+}
+
+/** The route's path, with those of the address's parameters that it reads. */
+export function apiPath({ feed, query }: Pick<ViewProps, "feed" | "query">, route: string, names: string[]): string {
+  const parameters = Object.fromEntries(names.map((name) => [name, query.getAll(name)]));
+  return `api/feeds/${feed.name}/${route}${fresh(parameters)}`;
+}
+
+export function metricOf(feed: FeedInfo, name: string): MetricInfo {
+  return feed.metrics.find((metric) => metric.name === name) ?? { name, label: name, unit: "", referenceLines: [] };
+}
+
+export function exploreLink(feed: FeedInfo, station?: string, metric?: string | null): string {
+  return fresh({ feed: feed.name, view: "explore", metric: metric ?? undefined, station });
+}

@@ -1,0 +1,78 @@
+import type { FastifyInstance, FastifyRequest } from "fastify";
+import type { Feed } from "../../../schemas/feed/feed";
+import type { Paged, StationInfo, Status } from "../shared/api";
+import { QueryCache } from "./cache";
+import { type Context, pageOf, RequestError } from "./context";
+import { readSelection, type Selection } from "./request";
+import type { DashboardSource } from "./source";
+import { downloadView } from "./views/download";
+import { exploreView } from "./views/explore";
+import { healthView } from "./views/health";
+import { nowView } from "./views/now";
+import { infoOf, matching, readStations, summaryView } from "./views/stations";
+import { feedInfo } from "./views/status";
+import { trendsView } from "./views/trends";
+
+type FeedRequest = FastifyRequest<{ Params: { feed: string } }>;
+
+interface KnownFeed {
+  feed: Feed;
+  revision: number;
+}
+
+// Every viewer asks for the revisions all the time, and in a stack each is a read of the bucket.
+const FEEDS_MAX_AGE = 500;
+const STATION_CHOICES = 50;
+
+async function stationsView(context: Context, { filter, page }: Selection): Promise<Paged<StationInfo>> {
+  return pageOf(matching(await readStations(context), filter).map(infoOf), page, STATION_CHOICES);
+}
+
+const VIEWS = {
+  summary: summaryView,
+  stations: stationsView,
+  now: nowView,
+  explore: exploreView,
+  trends: trendsView,
+  health: healthView,
+};
+
+export function serveApi(app: FastifyInstance, source: DashboardSource): void {
+  const { warehouse } = source;
+  const cache = new QueryCache();
+  const withRevision = async (feed: Feed): Promise<KnownFeed> => ({ feed, revision: await source.revision(feed.name) });
+  const knownFeeds = (): Promise<KnownFeed[]> =>
+    cache.read("feeds", 0, async () => Promise.all((await source.feeds()).map(withRevision)), FEEDS_MAX_AGE);
+
+  async function read({ params, url }: FeedRequest): Promise<[Context, Selection]> {
+    const known = (await knownFeeds()).find(({ feed }) => feed.name === params.feed);
+    if (!known) throw new RequestError(404, `This store has no feed "${params.feed}".`);
+    const { feed, revision } = known;
+    const context: Context = {
+      feed,
+      sql: warehouse.sql,
+      now: Date.now(),
+      read: async <T>(select: string, maxAge?: number) =>
+        revision === 0 ? [] : cache.read(select, revision, () => warehouse.query<T>(select), maxAge),
+    };
+    return [context, readSelection(url, feed)];
+  }
+
+  app.get("/api/feeds", async (): Promise<Status> => {
+    const feeds = (await knownFeeds()).map(({ feed, revision }) => feedInfo(feed, revision));
+    return { now: Date.now(), simulated: source.simulated, tiles: source.tiles, feeds };
+  });
+
+  for (const [name, view] of Object.entries(VIEWS)) {
+    app.get(`/api/feeds/:feed/${name}`, async (request: FeedRequest) => view(...(await read(request))));
+  }
+
+  app.get("/api/feeds/:feed/readings.csv", async (request: FeedRequest, reply) => {
+    const [context, selection] = await read(request);
+    const lines = await downloadView(context, selection, warehouse);
+    return reply
+      .type("text/csv; charset=utf-8")
+      .header("content-disposition", `attachment; filename="${context.feed.name}-readings.csv"`)
+      .send(lines);
+  });
+}

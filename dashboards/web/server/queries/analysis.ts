@@ -1,0 +1,42 @@
+import type { Feed } from "../../../../schemas/feed/feed";
+import type { Dialect } from "../../../../schemas/sql/dialect";
+import { nameList } from "../../../../schemas/sql/literals";
+import type { Trend, TrendsData } from "../../shared/api";
+import { feedTable, ofStations } from "./parts";
+
+export interface ForecastRow {
+  id: number;
+  time_us: number | null;
+  value: number | null;
+  low: number | null;
+  high: number | null;
+  model: string | null;
+  mean_error: number | null;
+  reason: string | null;
+}
+
+export function forecastsSelect(sql: Dialect, feed: Feed, metric: string, ids: number[]): string {
+  const columns = nameList(sql, ["value", "low", "high", "model", "mean_error", "reason"]);
+  return `SELECT station_id AS id, ${sql.micros("forecast_for")} AS time_us, ${columns}
+    FROM ${feedTable(sql, feed, "forecasts")} WHERE metric = ${sql.text(metric)} AND ${ofStations(ids)} ORDER BY 1, 2`;
+}
+
+export type TrendRow = Omit<Trend, "station" | "direction"> & { id: number };
+
+export function trendsSelect(sql: Dialect, feed: Feed, metric: string): string {
+  return `SELECT station_id AS id, n, p, p_serial AS pSerial, slope, slope_low AS slopeLow, slope_high AS slopeHigh, reason
+    FROM ${feedTable(sql, feed, "trends")} WHERE metric = ${sql.text(metric)}`;
+}
+
+export interface MeanRow {
+  period: string;
+  mean: number;
+}
+
+export function meansSelect(sql: Dialect, feed: Feed, metric: string, id: number, grain: TrendsData["grain"]): string {
+  const date = sql.name("date");
+  const count = sql.name(`${metric}_count`);
+  const period = grain === "day" ? date : sql.date(`EXTRACT(YEAR FROM ${date})`, `EXTRACT(MONTH FROM ${date})`, "1");
+  return `SELECT ${period} AS period, SUM(${sql.name(`${metric}_avg`)} * ${count}) / SUM(${count}) AS mean
+    FROM ${feedTable(sql, feed, "daily")} WHERE station_id = ${id} AND ${count} > 0 GROUP BY 1 ORDER BY 1`;
+}

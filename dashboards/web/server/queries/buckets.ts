@@ -1,0 +1,150 @@
+// Readings reduced to equal stretches of time. Each keeps its least and its most, so no peak is lost.
+import type { Feed } from "../../../../schemas/feed/feed";
+import { Flag } from "../../../../schemas/flags";
+import type { Dialect } from "../../../../schemas/sql/dialect";
+import { literal } from "../../../../schemas/sql/literals";
+import { MILLISECOND } from "../../../../schemas/time";
+import type { Mark, Range } from "../../shared/api";
+import { DAY, HOUR } from "../../shared/ranges";
+import { inZone } from "../../shared/zone";
+import { during, feedTable, inStretches, ofStations, type Stretch, total } from "./parts";
+
+/** Bucket n begins at origin + n * step. The origin is a local midnight, and no reading lies before it. */
+export interface Grid {
+  origin: number;
+  step: number;
+}
+
+export interface BucketRow {
+  id: number;
+  series: string;
+  bucket: number;
+  first_us: number;
+  last_us: number;
+  low: number;
+  high: number;
+  mean: number;
+  n: number;
+}
+
+/** Rows with the columns that `reduce` reads. */
+type Parts = string;
+
+function bucketOf(sql: Dialect, micros: string, { origin, step }: Grid): string {
+  return sql.divide(`${micros} - (${origin * MILLISECOND})`, step * MILLISECOND);
+}
+
+function reduce(sql: Dialect, parts: Parts, grid: Grid): string {
+  const bucket = bucketOf(sql, "placed_us", grid);
+  return `SELECT id, series, ${bucket} AS bucket, MIN(first_us) AS first_us, MAX(last_us) AS last_us,
+      MIN(low) AS low, MAX(high) AS high, SUM(mean * n) / SUM(n) AS mean, ${total(sql, "n")} AS n
+    FROM (${parts}) AS parts GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`;
+}
+
+function readingParts(sql: Dialect, feed: Feed, metric: string, where: string, split: boolean): Parts {
+  const value = `r.${sql.name(metric)}`;
+  const time = sql.micros("observed_at");
+  const keys = split ? feed.key.slice(1).map((name) => `COALESCE(r.${sql.name(name)}, '')`) : [];
+  return `SELECT station_id AS id, ${keys.join(" || ' / ' || ") || "''"} AS series, ${time} AS placed_us,
+      ${time} AS first_us, ${time} AS last_us, ${value} AS low, ${value} AS high, ${value} AS mean, 1 AS n
+    FROM ${feedTable(sql, feed, "readings")} AS r
+    WHERE ${where} AND ${value} IS NOT NULL AND ${sql.name(`${metric}_flag`)} <> ${Flag.fail}`;
+}
+
+function aggregateParts(sql: Dialect, metric: string, times: string, table: string, where: string): Parts {
+  const of = (suffix: string): string => sql.name(`${metric}_${suffix}`);
+  return `SELECT station_id AS id, '' AS series, ${times},
+      ${of("min")} AS low, ${of("max")} AS high, ${of("avg")} AS mean, ${of("count")} AS n
+    FROM ${table} WHERE ${where} AND ${of("count")} > 0`;
+}
+
+function dayParts(sql: Dialect, feed: Feed, metric: string, ids: number[], days: Range): Parts {
+  const date = sql.name("date");
+  const day = (time: number): string => literal(sql, "DATE", inZone(time, feed.timezone).toISODate());
+  // Placed at noon, so that a change of the clocks moves no day into another bucket.
+  const noon = `${sql.micros(sql.startOfDay(date, feed.timezone))} + ${12 * HOUR * MILLISECOND}`;
+  const times = `${noon} AS placed_us, ${sql.micros("first_at")} AS first_us, ${sql.micros("last_at")} AS last_us`;
+  const where = `${date} >= ${day(days.from)} AND ${date} < ${day(days.to)} AND ${ofStations(ids)}`;
+  return aggregateParts(sql, metric, times, feedTable(sql, feed, "daily"), where);
+}
+
+function windowParts(sql: Dialect, feed: Feed, metric: string, ids: number[], windows: Range): Parts {
+  const start = sql.micros("window_start");
+  const times = `${start} AS placed_us, ${start} AS first_us, ${start} + ${feed.window - feed.interval} AS last_us`;
+  const where = `${during(sql, "window_start", windows)} AND ${ofStations(ids)}`;
+  return aggregateParts(sql, metric, times, feedTable(sql, feed, "windows"), where);
+}
+
+/** The coarsest table that fits the grid, and the whole days or windows of the range that it can give. */
+function shortcut(feed: Feed, { from, to }: Range, grid: Grid): { parts: typeof dayParts; inner: Range } | undefined {
+  if (grid.step >= DAY && feed.interval < DAY * MILLISECOND) {
+    const first = inZone(from - 1, feed.timezone).plus({ days: 1 });
+    const inner = { from: first.startOf("day").toMillis(), to: inZone(to, feed.timezone).startOf("day").toMillis() };
+    return { parts: dayParts, inner };
+  }
+  const window = feed.window / MILLISECOND;
+  if (feed.window <= feed.interval || grid.step % window !== 0 || grid.origin % window !== 0) return undefined;
+  return {
+    parts: windowParts,
+    inner: { from: Math.ceil(from / window) * window, to: Math.floor(to / window) * window },
+  };
+}
+
+export interface BucketQuery {
+  metric: string;
+  ids: number[];
+  range: Range;
+  grid: Grid;
+  /** A line for each value of the other key columns, not one for each station. */
+  split?: boolean;
+}
+
+export function bucketsSelect(
+  sql: Dialect,
+  feed: Feed,
+  { metric, ids, range, grid, split = false }: BucketQuery,
+): string {
+  const readings = (part: Range): Parts =>
+    readingParts(sql, feed, metric, `${during(sql, "observed_at", part)} AND ${ofStations(ids)}`, split);
+  const coarse = split ? undefined : shortcut(feed, range, grid);
+  if (!coarse || coarse.inner.from >= coarse.inner.to) return reduce(sql, readings(range), grid);
+
+  // The ragged ends come from the readings, so that the result holds the range and nothing else.
+  const parts = [
+    readings({ from: range.from, to: coarse.inner.from }),
+    coarse.parts(sql, feed, metric, ids, coarse.inner),
+    readings({ from: coarse.inner.to, to: range.to }),
+  ];
+  return reduce(sql, parts.join(" UNION ALL "), grid);
+}
+
+/** As `bucketsSelect`, for stations that each have a range of their own. */
+export function stretchesSelect(sql: Dialect, feed: Feed, metric: string, stretches: Stretch[], grid: Grid): string {
+  return reduce(sql, readingParts(sql, feed, metric, inStretches(sql, stretches), false), grid);
+}
+
+export interface MarkRow {
+  id: number;
+  kind: Mark["kind"];
+  reason: string | null;
+  first_us: number;
+  last_us: number;
+  low: number | null;
+  high: number | null;
+  n: number;
+}
+
+export function marksSelect(sql: Dialect, feed: Feed, { metric, ids, range, grid }: BucketQuery): string {
+  const of = (suffix: string): string => `r.${sql.name(`${metric}${suffix}`)}`;
+  const time = sql.micros("observed_at");
+  const bucket = bucketOf(sql, time, grid);
+  return `SELECT id, kind, reason, MIN(time_us) AS first_us, MAX(time_us) AS last_us,
+      MIN(reading) AS low, MAX(reading) AS high, COUNT(*) AS n
+    FROM (
+      SELECT station_id AS id, ${of("_reason")} AS reason, ${time} AS time_us, ${of("")} AS reading, ${bucket} AS bucket,
+        CASE ${of("_flag")} WHEN ${Flag.fail} THEN 'fail' WHEN ${Flag.suspect} THEN 'suspect' ELSE 'outlier' END AS kind
+      FROM ${feedTable(sql, feed, "readings")} AS r
+      WHERE ${during(sql, "observed_at", range)} AND ${ofStations(ids)}
+        AND (${of("_flag")} IN (${Flag.suspect}, ${Flag.fail}) OR ${of("_outlier")})
+    ) AS flagged GROUP BY id, kind, reason, bucket ORDER BY 4, 1, 2, 3`;
+}

@@ -1,0 +1,49 @@
+import type { Feed } from "../../../../schemas/feed/feed";
+import { Flag } from "../../../../schemas/flags";
+import { accountingSelect } from "../../../../schemas/models/accounting";
+import type { Dialect } from "../../../../schemas/sql/dialect";
+import { nameList } from "../../../../schemas/sql/literals";
+import { at, feedTable, total } from "./parts";
+
+const COUNTS = ["received", "stored", "corrected", "duplicates", "rejected"];
+const MOST_REASONS = 20;
+const LATEST = 10;
+
+/** The batches of readings that still stand. */
+function counted(sql: Dialect, feed: Feed): string {
+  return `(${accountingSelect(sql, feed)}) AS accounts WHERE kind <> 'references' AND NOT withdrawn`;
+}
+
+export function countsSelect(sql: Dialect, feed: Feed): string {
+  const totals = COUNTS.map((name) => `${total(sql, sql.name(name))} AS ${sql.name(name)}`);
+  return `SELECT ${totals.join(", ")} FROM ${counted(sql, feed)}`;
+}
+
+export function batchesSelect(sql: Dialect, feed: Feed): string {
+  return `SELECT ${nameList(sql, ["batch", "source", "warnings", ...COUNTS])}, ${sql.micros("arrived_at")} AS arrived
+    FROM ${counted(sql, feed)} ORDER BY arrived_at DESC, batch LIMIT ${LATEST}`;
+}
+
+function standingRejects(sql: Dialect, feed: Feed): string {
+  return `${sql.table("rejects")} WHERE feed = ${sql.text(feed.name)}
+    AND (step = 'index' OR batch IN (SELECT batch FROM ${counted(sql, feed)}))`;
+}
+
+export function reasonsSelect(sql: Dialect, feed: Feed): string {
+  return `SELECT reason, step, COUNT(*) AS ${sql.name("count")} FROM ${standingRejects(sql, feed)}
+    GROUP BY 1, 2 ORDER BY 3 DESC, 1 LIMIT ${MOST_REASONS}`;
+}
+
+export function rejectsSelect(sql: Dialect, feed: Feed): string {
+  const position = sql.name("position");
+  return `SELECT source, ${position}, reason, SUBSTR(original_text, 1, 300) AS ${sql.name("text")}
+    FROM ${standingRejects(sql, feed)} ORDER BY arrived_at DESC, ${position} LIMIT ${LATEST}`;
+}
+
+/** One row, with a column mINDEX_FLAG for each metric and flag. */
+export function flagsSelect(sql: Dialect, feed: Feed, since: number): string {
+  const counts = feed.metrics.flatMap(({ name }, index) =>
+    Object.values(Flag).map((flag) => `COUNTIF(${sql.name(`${name}_flag`)} = ${flag}) AS m${index}_${flag}`),
+  );
+  return `SELECT ${counts.join(", ")} FROM ${feedTable(sql, feed, "readings")} WHERE observed_at >= ${at(sql, since)}`;
+}

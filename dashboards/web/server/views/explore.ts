@@ -1,0 +1,111 @@
+import type { Feed } from "../../../../schemas/feed/feed";
+import type { ExploreData, Forecast, Heatmap, Line, Mark, Range } from "../../shared/api";
+import { MOST_LINES, spanFor } from "../../shared/ranges";
+import { ANALYSIS_MAX_AGE, type Context, groupBy, millis } from "../context";
+import { type ForecastRow, forecastsSelect } from "../queries/analysis";
+import { type BucketQuery, type BucketRow, bucketsSelect, type MarkRow, marksSelect } from "../queries/buckets";
+import type { Selection } from "../request";
+import { gridFor, latestRange, toBucket } from "./grid";
+import { extentOf, named, readStations, type Station } from "./stations";
+
+const BUCKETS = 900;
+const HEATMAP_COLUMNS = 200;
+const HEATMAP_ROWS = 24;
+const LINES_OF_MANY = 4;
+
+const idsOf = (stations: Station[]): number[] => stations.map(({ id }) => id);
+
+/** Those with the most readings, among those that have any in the range. */
+function busiest(stations: Station[], { from, to }: Range, count: number): Station[] {
+  const present = ({ first, end }: Station): number => Number(first < to && end >= from);
+  const best = new Set(stations.toSorted((a, b) => present(b) - present(a) || b.readings - a.readings).slice(0, count));
+  return stations.filter((station) => best.has(station));
+}
+
+function rangeFor(feed: Feed, stations: Station[], { from, to, span }: Selection): Range {
+  const length = span ?? spanFor(millis(feed.interval))[1];
+  const { first, last } = stations.length > 0 ? extentOf(stations) : { first: 0, last: 0 };
+  const end = length === Infinity ? stations.reduce((latest, station) => Math.max(latest, station.end), last) : last;
+  if (from !== undefined) return { from, to: to ?? Math.max(end, from) + 1 };
+  return latestRange(feed, first, to === undefined ? end : to - 1, length);
+}
+
+async function readLines({ sql, feed, read }: Context, stations: Station[], query: BucketQuery): Promise<Line[]> {
+  const split = stations.length === 1 && feed.key.length > 1;
+  let rows = await read<BucketRow>(bucketsSelect(sql, feed, { ...query, split }));
+  const tooMany = new Set(rows.map(({ series }) => series)).size > MOST_LINES;
+  if (tooMany) rows = await read<BucketRow>(bucketsSelect(sql, feed, query));
+  return stations.flatMap(({ id, name }) => {
+    const own = rows.filter((row) => row.id === id);
+    const groups = [...groupBy(own, ({ series }) => series)];
+    if (groups.length < 2) return [{ station: name, series: "", buckets: own.map(toBucket) }];
+    return groups.map(([series, buckets]) => ({ station: name, series, buckets: buckets.map(toBucket) }));
+  });
+}
+
+async function readMarks({ sql, feed, read }: Context, stations: Station[], query: BucketQuery): Promise<Mark[]> {
+  const names = new Map(stations.map(({ id, name }) => [id, name]));
+  const rows = await read<MarkRow>(marksSelect(sql, feed, query));
+  return rows.map((row) => ({
+    station: names.get(row.id) ?? "",
+    kind: row.kind,
+    reason: row.reason ?? "",
+    first: millis(row.first_us),
+    last: millis(row.last_us),
+    least: row.low,
+    most: row.high,
+    count: row.n,
+  }));
+}
+
+async function readForecasts({ sql, feed, read }: Context, stations: Station[], metric: string): Promise<Forecast[]> {
+  const rows = await read<ForecastRow>(forecastsSelect(sql, feed, metric, idsOf(stations)), ANALYSIS_MAX_AGE);
+  return stations.flatMap(({ id, name }): Forecast[] => {
+    const own = rows.filter((row) => row.id === id);
+    const last = own.at(-1);
+    if (!last) return [];
+    const points = own.flatMap(({ time_us, value, low, high }): Forecast["points"] =>
+      time_us === null || value === null ? [] : [[millis(time_us), value, low ?? value, high ?? value]],
+    );
+    return [{ station: name, points, model: last.model, meanError: last.mean_error, reason: last.reason }];
+  });
+}
+
+async function readHeatmap(context: Context, stations: Station[], metric: string, range: Range): Promise<Heatmap> {
+  const { sql, feed, read } = context;
+  const grid = gridFor(feed, range.from, Math.max((range.to - range.from) / HEATMAP_COLUMNS, millis(feed.interval)));
+  const ids = idsOf(stations);
+  const rows = await read<BucketRow>(bucketsSelect(sql, feed, { metric, ids, range, grid }));
+  return {
+    step: grid.step,
+    stations: stations.map(({ name }) => name),
+    cells: rows.map((row) => [ids.indexOf(row.id), grid.origin + row.bucket * grid.step, toBucket(row)[4]]),
+  };
+}
+
+/** The stations and the range that an address means, with its defaults filled in. */
+export function resolveSelection(feed: Feed, all: Station[], selection: Selection): [Station[], Range] {
+  const chosen = named(all, selection.stations);
+  const range = rangeFor(feed, chosen.length > 0 ? chosen : all, selection);
+  if (chosen.length > 0) return [chosen, range];
+  return [all.length <= MOST_LINES ? all : busiest(all, range, LINES_OF_MANY), range];
+}
+
+export async function exploreView(context: Context, selection: Selection): Promise<ExploreData> {
+  const { metric } = selection;
+  const all = await readStations(context);
+  const [stations, range] = resolveSelection(context.feed, all, selection);
+  const others = all.filter((station) => !stations.includes(station));
+  const rows =
+    all.length <= HEATMAP_ROWS ? all : [...stations, ...busiest(others, range, HEATMAP_ROWS - stations.length)];
+  const grid = gridFor(context.feed, range.from, (range.to - range.from) / BUCKETS);
+  const query = { metric, ids: idsOf(stations), range, grid };
+
+  const [lines, marks, forecasts, heatmap] = await Promise.all([
+    readLines(context, stations, query),
+    readMarks(context, stations, query),
+    readForecasts(context, stations, metric),
+    readHeatmap(context, rows, metric, range),
+  ]);
+  return { metric, stations: stations.map(({ name }) => name), range, lines, marks, forecasts, heatmap };
+}

@@ -1,0 +1,48 @@
+import { Flag } from "../../../../schemas/flags";
+import type { Counts, HealthData } from "../../shared/api";
+import { type Context, groupBy, millis, pageOf } from "../context";
+import { batchesSelect, countsSelect, flagsSelect, reasonsSelect, rejectsSelect } from "../queries/health";
+import type { Selection } from "../request";
+import { extentOf, infoOf, matching, readOpenAlerts, readStations, type Station, stateOf } from "./stations";
+
+const ROWS = 15;
+const MOST_FLAGGED_READINGS = 500_000;
+const NOTHING_RECEIVED: Counts = { received: 0, stored: 0, corrected: 0, duplicates: 0, rejected: 0 };
+
+/** Flags are counted reading by reading, so of a long history only the latest part is. */
+async function readQuality({ sql, feed, read }: Context, stations: Station[]): Promise<HealthData["quality"]> {
+  if (stations.length === 0) return { since: 0, metrics: [] };
+  const { first, last, readings } = extentOf(stations);
+  const since = Math.round(last - (last - first) * Math.min(1, MOST_FLAGGED_READINGS / readings));
+  const [row] = await read<Record<string, number>>(flagsSelect(sql, feed, since));
+  const flagsOf = (index: number): Record<string, number> =>
+    Object.fromEntries(Object.values(Flag).map((flag) => [flag, row?.[`m${index}_${flag}`] ?? 0]));
+  return { since, metrics: feed.metrics.map(({ name }, index) => ({ metric: name, flags: flagsOf(index) })) };
+}
+
+export async function healthView(context: Context, { filter, page }: Selection): Promise<HealthData> {
+  const { sql, feed, read } = context;
+  const stations = await readStations(context);
+  const [[counts = NOTHING_RECEIVED], reasons, rejects, batches, quality, alerts] = await Promise.all([
+    read<Counts>(countsSelect(sql, feed)),
+    read<HealthData["reasons"][number]>(reasonsSelect(sql, feed)),
+    read<HealthData["rejects"][number]>(rejectsSelect(sql, feed)),
+    read<HealthData["batches"][number]>(batchesSelect(sql, feed)),
+    readQuality(context, stations),
+    readOpenAlerts(context),
+  ]);
+  const alertsOf = groupBy(alerts, ({ station }) => station);
+  const shown = pageOf(matching(stations, filter), page, ROWS);
+  const items = shown.items.map((each) => ({
+    ...infoOf(each),
+    state: stateOf(context, each, alertsOf.get(each.name)),
+  }));
+  return {
+    counts,
+    reasons,
+    rejects,
+    batches: batches.map((batch) => ({ ...batch, arrived: millis(batch.arrived) })),
+    quality,
+    stations: { ...shown, items },
+  };
+}

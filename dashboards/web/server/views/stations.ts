@@ -1,0 +1,103 @@
+import type { Feed } from "../../../../schemas/feed/feed";
+import { floorTo } from "../../../../schemas/time";
+import type { Alert, Severity, StationInfo, StationState, Summary } from "../../shared/api";
+import { DAY, MINUTE } from "../../shared/ranges";
+import { type Context, millis, RequestError } from "../context";
+import {
+  type AlertRow,
+  lastBeforeSelect,
+  openAlertsSelect,
+  type StationRow,
+  stationsSelect,
+} from "../queries/stations";
+
+export interface Station extends StationInfo {
+  id: number;
+  latitude: number | null;
+  longitude: number | null;
+  /** The very last reading, where `last` passes over those that a wrong clock put far into the future. */
+  end: number;
+}
+
+export const SEVERITIES: Severity[] = ["critical", "warning", "info"];
+
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Every station, in the order of their names. */
+export async function readStations({ sql, feed, now, read }: Context): Promise<Station[]> {
+  const rows = await read<StationRow>(stationsSelect(sql, feed));
+  const horizon = floorTo(now, DAY) + 2 * DAY;
+  const past = rows.some((row) => millis(row.last_us) >= horizon)
+    ? await read<Pick<StationRow, "id" | "last_us">>(lastBeforeSelect(sql, feed, horizon))
+    : [];
+  const lastOf = new Map(past.map(({ id, last_us }) => [id, last_us]));
+  return rows
+    .map(({ first_us, last_us, note, ...row }) => ({
+      ...row,
+      note: note ?? "",
+      first: millis(first_us),
+      last: millis(lastOf.get(row.id) ?? last_us),
+      end: millis(last_us),
+    }))
+    .sort((a, b) => byName(a.name, b.name));
+}
+
+export function infoOf({ name, note, readings, first, last }: Station): StationInfo {
+  return { name, note, readings, first, last };
+}
+
+export function matching(stations: Station[], filter: string): Station[] {
+  const wanted = filter.toLowerCase();
+  return stations.filter(({ name, note }) => `${name} ${note}`.toLowerCase().includes(wanted));
+}
+
+export function named(stations: Station[], names: string[]): Station[] {
+  return names.map((name) => {
+    const station = stations.find((known) => known.name === name);
+    if (!station) throw new RequestError(404, `No station is called "${name}".`);
+    return station;
+  });
+}
+
+export function isQuiet(feed: Feed, last: number, now: number): boolean {
+  const silences = feed.alerts.flatMap((rule) => (rule.kind === "silent" ? [rule.after] : []));
+  const patience = silences.length > 0 ? Math.min(...silences) : feed.gap + feed.lateAfter;
+  return now - last > Math.max(millis(patience), MINUTE);
+}
+
+/** The most urgent first, and then the newest. */
+export async function readOpenAlerts({ sql, feed, read }: Context): Promise<Alert[]> {
+  const rows = await read<AlertRow>(openAlertsSelect(sql, feed));
+  return rows
+    .map(({ alert_id, rule, since_us, series, ...row }) => ({
+      ...row,
+      id: alert_id,
+      label: feed.alerts.find(({ name }) => name === rule)?.label ?? rule,
+      series: series ?? "",
+      since: millis(since_us),
+    }))
+    .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
+}
+
+/** Silence comes first, because an alert on old readings says nothing of today. */
+export function stateOf({ feed, now }: Context, { last }: Station, alerts: Alert[] = []): StationState {
+  return isQuiet(feed, last, now) ? "quiet" : (alerts[0]?.severity ?? "reporting");
+}
+
+export function extentOf(stations: Station[]): { first: number; last: number; readings: number } {
+  return stations.reduce(
+    (all, { first, last, readings }) => ({
+      first: Math.min(all.first, first),
+      last: Math.max(all.last, last),
+      readings: all.readings + readings,
+    }),
+    { first: Infinity, last: -Infinity, readings: 0 },
+  );
+}
+
+export async function summaryView(context: Context): Promise<Summary> {
+  const stations = await readStations(context);
+  if (stations.length === 0) return { stations: 0, readings: 0, first: null, last: null, stale: false };
+  const extent = extentOf(stations);
+  return { ...extent, stations: stations.length, stale: isQuiet(context.feed, extent.last, context.now) };
+}

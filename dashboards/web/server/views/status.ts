@@ -1,0 +1,21 @@
+import type { Feed } from "../../../../schemas/feed/feed";
+import type { FeedInfo } from "../../shared/api";
+import { spanFor } from "../../shared/ranges";
+import { featuredMetrics, millis } from "../context";
+
+export function feedInfo(feed: Feed, revision: number): FeedInfo {
+  const metrics = [...new Set([...featuredMetrics(feed), ...feed.metrics])];
+  return {
+    name: feed.name,
+    title: feed.title,
+    description: feed.description,
+    credit: feed.credit,
+    timezone: feed.timezone,
+    season: feed.season,
+    gap: millis(feed.gap),
+    defaultSpan: spanFor(millis(feed.interval))[0],
+    stationLabel: feed.columns[0]?.label ?? "Station",
+    metrics: metrics.map(({ name, label, unit = "", referenceLines }) => ({ name, label, unit, referenceLines })),
+    revision,
+  };
+}

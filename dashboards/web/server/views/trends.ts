@@ -1,0 +1,54 @@
+import type { Trend, TrendsData } from "../../shared/api";
+import { DAY } from "../../shared/ranges";
+import { ANALYSIS_MAX_AGE, type Context, millis, pageOf } from "../context";
+import { type MeanRow, meansSelect, type TrendRow, trendsSelect } from "../queries/analysis";
+import type { Selection } from "../request";
+import { matching, named, readStations, type Station } from "./stations";
+
+const ROWS = 15;
+const SIGNIFICANT = 0.05;
+const NOT_YET = { n: null, p: null, pSerial: null, slope: null, slopeLow: null, slopeHigh: null };
+
+/** The p-value that allows for serial correlation decides, where there is one. */
+function directionOf({ slope, p, pSerial }: Omit<TrendRow, "id">): Trend["direction"] {
+  if (slope === null || p === null) return "untested";
+  if ((pSerial ?? p) >= SIGNIFICANT || slope === 0) return "unclear";
+  return slope > 0 ? "rising" : "falling";
+}
+
+export async function trendsView(context: Context, selection: Selection): Promise<TrendsData> {
+  const { sql, feed, read } = context;
+  const { metric } = selection;
+  const [stations, rows] = await Promise.all([
+    readStations(context),
+    read<TrendRow>(trendsSelect(sql, feed, metric), ANALYSIS_MAX_AGE),
+  ]);
+  const results = new Map(rows.map(({ id, ...result }) => [id, result]));
+  const trendOf = ({ id, name }: Station): Trend => {
+    const result = results.get(id) ?? { ...NOT_YET, reason: "no trend has been worked out" };
+    return { ...result, station: name, direction: directionOf(result) };
+  };
+
+  const months = ({ id }: Station): number => results.get(id)?.n ?? 0;
+  const station =
+    named(stations, selection.stations)[0] ??
+    stations.toSorted((a, b) => months(b) - months(a) || b.readings - a.readings)[0];
+  const grain = millis(feed.interval) > DAY ? "month" : "day";
+  const means = station ? await read<MeanRow>(meansSelect(sql, feed, metric, station.id, grain)) : [];
+
+  const directions = { rising: 0, falling: 0, unclear: 0, untested: 0 };
+  for (const known of stations) directions[trendOf(known).direction] += 1;
+  const steepness = ({ slope }: Trend): number => (slope === null ? -1 : Math.abs(slope));
+  const trends = matching(stations, selection.filter)
+    .map(trendOf)
+    .sort((a, b) => steepness(b) - steepness(a));
+  return {
+    metric,
+    station: station?.name ?? "",
+    grain,
+    means: means.map(({ period, mean }) => [period, mean]),
+    trend: station ? trendOf(station) : null,
+    directions,
+    trends: pageOf(trends, selection.page, ROWS),
+  };
+}

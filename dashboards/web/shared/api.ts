@@ -1,0 +1,193 @@
+// What the server sends and the page reads. Times and durations are milliseconds.
+
+export interface Range {
+  from: number;
+  /** The first instant past the range. */
+  to: number;
+}
+
+export interface MetricInfo {
+  name: string;
+  label: string;
+  unit: string;
+  referenceLines: number[];
+}
+
+export interface FeedInfo {
+  name: string;
+  title: string;
+  description?: string;
+  credit?: { text: string; url?: string };
+  timezone: string;
+  season?: { from: string; to: string };
+  gap: number;
+  defaultSpan: string;
+  stationLabel: string;
+  /** The featured ones come first. */
+  metrics: MetricInfo[];
+  revision: number;
+}
+
+export interface Status {
+  now: number;
+  simulated: boolean;
+  tiles?: string;
+  feeds: FeedInfo[];
+}
+
+export interface Summary {
+  stations: number;
+  readings: number;
+  first: number | null;
+  last: number | null;
+  /** No station has reported lately. */
+  stale: boolean;
+}
+
+export interface Paged<T> {
+  items: T[];
+  page: number;
+  pages: number;
+  total: number;
+}
+
+/** The values of one stretch of time. A lone reading has `first` equal to `last`, and `least` to `most`. */
+export type Bucket = [first: number, last: number, least: number, most: number, mean: number, count: number];
+
+export interface Line {
+  station: string;
+  /** The other key columns' values, where a station's readings are split by them. */
+  series: string;
+  buckets: Bucket[];
+}
+
+export type Severity = "info" | "warning" | "critical";
+export type StationState = Severity | "quiet" | "reporting";
+
+export interface Alert {
+  id: string;
+  label: string;
+  severity: Severity;
+  station: string;
+  series: string;
+  metric: string | null;
+  value: number | null;
+  since: number;
+}
+
+export interface StationInfo {
+  name: string;
+  /** A longer name, from a reference table. */
+  note: string;
+  readings: number;
+  first: number;
+  last: number;
+}
+
+export interface CardValue {
+  metric: string;
+  value: number | null;
+  flag: number;
+  reason: string;
+  buckets: Bucket[];
+}
+
+export interface Card extends StationInfo {
+  state: StationState;
+  alerts: string[];
+  details: { label: string; value: string }[];
+  range: Range;
+  values: CardValue[];
+}
+
+export interface Place {
+  name: string;
+  latitude: number;
+  longitude: number;
+  state: StationState;
+}
+
+export interface NowData {
+  reporting: number;
+  cards: Paged<Card>;
+  alerts: Alert[];
+  openAlerts: number;
+  places: Place[];
+  located: number;
+}
+
+export interface Mark {
+  station: string;
+  kind: "suspect" | "fail" | "outlier";
+  reason: string;
+  first: number;
+  last: number;
+  /** Null where the cell was not a number. */
+  least: number | null;
+  most: number | null;
+  count: number;
+}
+
+export interface Forecast {
+  station: string;
+  points: [time: number, value: number, low: number, high: number][];
+  model: string | null;
+  meanError: number | null;
+  reason: string | null;
+}
+
+export interface Heatmap {
+  step: number;
+  stations: string[];
+  cells: [row: number, start: number, mean: number][];
+}
+
+export interface ExploreData {
+  metric: string;
+  stations: string[];
+  range: Range;
+  lines: Line[];
+  marks: Mark[];
+  forecasts: Forecast[];
+  heatmap: Heatmap;
+}
+
+export interface Trend {
+  station: string;
+  n: number | null;
+  p: number | null;
+  pSerial: number | null;
+  slope: number | null;
+  slopeLow: number | null;
+  slopeHigh: number | null;
+  reason: string | null;
+  direction: "rising" | "falling" | "unclear" | "untested";
+}
+
+export interface TrendsData {
+  metric: string;
+  station: string;
+  grain: "day" | "month";
+  /** By local date: every day, or the first of every month. */
+  means: [date: string, mean: number][];
+  trend: Trend | null;
+  directions: Record<Trend["direction"], number>;
+  trends: Paged<Trend>;
+}
+
+export interface Counts {
+  received: number;
+  stored: number;
+  corrected: number;
+  duplicates: number;
+  rejected: number;
+}
+
+export interface HealthData {
+  counts: Counts;
+  reasons: { reason: string; step: string; count: number }[];
+  rejects: { source: string; position: number | null; reason: string; text: string | null }[];
+  batches: (Counts & { batch: string; source: string; arrived: number; warnings: string | null })[];
+  quality: { since: number; metrics: { metric: string; flags: Record<string, number> }[] };
+  stations: Paged<StationInfo & { state: StationState }>;
+}
