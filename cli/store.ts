@@ -10,6 +10,8 @@ export interface Store {
   remember(file: FeedFile): Promise<void>;
   /** Resolves once everything that was staged before the call is in the tables. */
   refresh(): Promise<void>;
+  /** Makes a feed's tables again from the archive, with this feed file. */
+  rebuild(file: FeedFile): Promise<void>;
   /** Writes one read-only query's result to a file. */
   exportParquet(select: string, path: string): Promise<void>;
   close(): Promise<void>;

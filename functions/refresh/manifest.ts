@@ -6,7 +6,7 @@ import { BATCHES } from "../../schemas/tables/shared-tables";
 import { parseInstant } from "../../schemas/time";
 import { inParallel } from "../parallel";
 import { type ObjectStore, readJson, writeJson } from "../ports/objects";
-import { objectsOf, type Receipt, type Sweep } from "../staging/receipt";
+import { objectsOf, RECEIPTS, type Receipt, type Sweep } from "../staging/receipt";
 import type { RefreshContext } from "../steps/context";
 
 export interface Manifest {
@@ -37,6 +37,12 @@ export async function clearManifest(objects: ObjectStore, feed: string, manifest
   for (const names of [manifest.receiptObjects, manifest.stagedObjects, [manifestName(feed)]]) {
     await inParallel(names, 16, (name) => objects.delete(name));
   }
+}
+
+/** For a rebuild, which stages everything again. `tidy` deletes the rows. */
+export async function discardStaged(objects: ObjectStore, feed: string): Promise<void> {
+  await inParallel(await objects.list(`${RECEIPTS}${feed}/`), 16, ({ name }) => objects.delete(name));
+  await objects.delete(manifestName(feed));
 }
 
 interface LoadedBatch {

@@ -44,30 +44,30 @@ async function ownJson<T>(open: ByteSource, isSound: (value: T) => boolean): Pro
 }
 
 const FILLERS: Record<ArchiveKind, (writer: BatchWriter, open: ByteSource) => Promise<void>> = {
-  async files(writer, open) {
+  async files(writer, open): Promise<void> {
     for await (const chunk of decodeFile(open, writer.feed)) await writer.addChunk(chunk);
   },
-  async references(writer, open) {
+  async references(writer, open): Promise<void> {
     const reference = referenceNamed(writer.feed, writer.archived.reference);
     await writer.addReference(await decodeReference(open, reference), reference);
   },
-  async records(writer, open) {
+  async records(writer, open): Promise<void> {
     const { source: origin, sourceTime } = writer.whole;
     await addRecords(writer, unpackEnvelope({ bytes: await buffer(open()), origin, sourceTime }), writer.whole);
   },
-  async messages(writer, open) {
+  async messages(writer, open): Promise<void> {
     const { avroMessages } = await import("./avro-messages.js");
     for await (const message of avroMessages(open)) {
       await addRecords(writer, recordsOf(message), { arrivedAt: arrivalOf(message), messageId: message.messageId });
     }
   },
-  async rollbacks(writer, open) {
+  async rollbacks(writer, open): Promise<void> {
     writer.rollback = await ownJson<Rollback>(
       open,
       ({ target, withdrawn }) => typeof target === "string" && typeof withdrawn === "boolean",
     );
   },
-  async "index-rejects"(writer, open) {
+  async "index-rejects"(writer, open): Promise<void> {
     const isSound = ({ source, position, reason, text }: IndexReject): boolean =>
       Number.isSafeInteger(position) && [source, reason, text].every((part) => typeof part === "string");
     await writer.addIndexRejects(await ownJson<IndexReject[]>(open, (rejects) => rejects.every(isSound)));

@@ -1,0 +1,120 @@
+import { basename } from "node:path";
+import { decodeFile } from "../../functions/decode/file";
+import { decodeReference } from "../../functions/decode/reference";
+import { referenceNamed } from "../../functions/staging/fill-batch";
+import type { Receipt } from "../../functions/staging/receipt";
+import { receiveFile, refuseIfUnusable } from "../../functions/steps/receive";
+import { checkFormat } from "../../functions/store/format";
+import type { Feed, Reference } from "../../schemas/feed/feed";
+import type { FeedFile } from "../../schemas/feed/files";
+import { accountingSelect, type BatchAccount, totalOf } from "../../schemas/models/accounting";
+import { textIn } from "../../schemas/sql/literals";
+import { describeCounts } from "../counts";
+import { adoptFeed, resolveFeed } from "../feeds";
+import { aboutFile, type InputFile, openInputFile } from "../input-file";
+import { layoutOf } from "../local/layout";
+import { DEFAULT_STORE, withStore } from "../open-store";
+import type { GlobalOptions } from "../options";
+import { counted, print, printJson, warn } from "../output";
+import { Progress } from "../progress";
+import type { Store } from "../store";
+
+interface LoadOptions extends GlobalOptions {
+  feed: string;
+  reference?: string;
+}
+
+/** Reads up to the first usable row, so that a wrong file is refused before the store is touched. */
+async function checkUsable({ open }: InputFile, feed: Feed, reference: Reference | undefined): Promise<void> {
+  const chunks = reference ? [await decodeReference(open, reference)] : decodeFile(open, feed);
+  let rejected = 0;
+  let firstReject: string | undefined;
+  for await (const chunk of chunks) {
+    if (("rows" in chunk ? chunk.rows : chunk.readings).length > 0) return;
+    rejected += chunk.rejects.length;
+    firstReject ??= chunk.rejects[0] && `position ${chunk.rejects[0].position}: ${chunk.rejects[0].reason}`;
+  }
+  refuseIfUnusable({ received: rejected, rejected, firstReject });
+}
+
+async function feedToLoad(options: LoadOptions): Promise<FeedFile> {
+  if (options.stack !== undefined) return withStore(options, "read", (store) => resolveFeed(store, options.feed));
+  const layout = layoutOf(options.data ?? DEFAULT_STORE);
+  await checkFormat(layout.objects);
+  return resolveFeed(layout, options.feed);
+}
+
+async function receiveAll(store: Store, feed: Feed, files: InputFile[], reference?: string): Promise<Receipt[]> {
+  const progress = new Progress();
+  const receipts: Receipt[] = [];
+  try {
+    for (const { path, size, open } of files) {
+      const source = basename(path);
+      const onProgress = (bytes: number): void => progress.show(source, bytes / size);
+      receipts.push(
+        await aboutFile(path, () => receiveFile(store.objects, feed, { source, open, reference, onProgress })),
+      );
+    }
+    progress.show("Updating the tables");
+    await store.refresh();
+    return receipts;
+  } catch (error) {
+    progress.clear();
+    for (const { source, batch } of receipts) warn(`${source} was accepted all the same, as batch ${batch}`);
+    throw error;
+  } finally {
+    progress.clear();
+  }
+}
+
+function warnAbout({ source, warnings, rejected, firstReject }: Receipt, account: BatchAccount | undefined): void {
+  for (const warning of warnings) warn(`${source}: ${warning}`);
+  if (rejected > 0)
+    warn(`${source}: ${counted(rejected, "row")} rejected (the first at ${firstReject}); see \`littoral rejects\``);
+  if (account?.ambiguous) {
+    warn(
+      `${source}: ${counted(account.ambiguous, "conflict")} in autumn's repeated hour, where a time with no offset is ambiguous; ` +
+        "the last version is the reading, and the log keeps both",
+    );
+  }
+}
+
+export async function load(paths: string[], options: LoadOptions): Promise<void> {
+  const file = await feedToLoad(options);
+  const { feed } = file;
+  const reference = options.reference === undefined ? undefined : referenceNamed(feed, options.reference);
+  const inputs: InputFile[] = [];
+  for (const path of paths) {
+    await aboutFile(path, async () => {
+      const input = await openInputFile(path);
+      await checkUsable(input, feed, reference);
+      inputs.push(input);
+    });
+  }
+
+  await withStore(options, "write", async (store) => {
+    await adoptFeed(store, file);
+    const receipts = await receiveAll(store, feed, inputs, reference?.name);
+    const { sql } = store.warehouse;
+    const isOurs = textIn(
+      sql,
+      "batch",
+      receipts.map(({ batch }) => batch),
+    );
+    const accounts = await store.warehouse.query<BatchAccount>(
+      `SELECT * FROM (${accountingSelect(sql, feed)}) AS accounts WHERE ${isOurs} ORDER BY arrived_at`,
+    );
+    for (const receipt of receipts)
+      warnAbout(
+        receipt,
+        accounts.find(({ batch }) => batch === receipt.batch),
+      );
+
+    if (options.json) return printJson(totalOf(accounts));
+    for (const account of accounts) print(`${account.source} (batch ${account.batch}): ${describeCounts(account)}`);
+    if (accounts.length > 1) print(`In all: ${describeCounts(totalOf(accounts))}`);
+    print(
+      `They are in the table ${feed.name}_${reference?.name ?? "readings"}. \`littoral serve\` shows them on a page.`,
+    );
+  });
+}

@@ -1,0 +1,26 @@
+import { UsageError } from "../schemas/errors";
+import type { GlobalOptions } from "./options";
+import { terminalLog } from "./output";
+import type { Store } from "./store";
+
+export const DEFAULT_STORE = ".littoral";
+
+export async function openStore({ data, stack }: GlobalOptions, mode: "read" | "write"): Promise<Store> {
+  if (stack === undefined)
+    return (await import("./local/local-store.js")).openLocalStore(data ?? DEFAULT_STORE, mode, terminalLog);
+  if (data !== undefined) throw new UsageError("give either --data or --stack, not both");
+  throw new UsageError("--stack is not available");
+}
+
+export async function withStore<T>(
+  options: GlobalOptions,
+  mode: "read" | "write",
+  work: (store: Store) => Promise<T>,
+): Promise<T> {
+  const store = await openStore(options, mode);
+  try {
+    return await work(store);
+  } finally {
+    await store.close();
+  }
+}

@@ -1,0 +1,37 @@
+// The past is worked out from the log: CTEs named as the tables stand in for them.
+import type { Feed } from "../feed/feed";
+import type { Dialect } from "../sql/dialect";
+import { nameList } from "../sql/literals";
+import { dailyTable, readingsTable, windowsTable } from "../tables/feed-tables";
+import { namesOf, type Table } from "../tables/table";
+import type { Micros } from "../time";
+import { readingsSelect } from "./readings";
+import { EVERYTHING } from "./scope";
+import { dailySelect, localDays, windowsSelect } from "./summaries";
+import { feedViews } from "./views";
+
+const LEADING_WITH = /^(?:\s|--[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*WITH\s+(RECURSIVE\s+)?/i;
+
+function standIns(sql: Dialect, feed: Feed, asOf: Micros): [Table, string][] {
+  const readings = sql.name(readingsTable(feed).name);
+  return [
+    [readingsTable(feed), readingsSelect(sql, feed, EVERYTHING, asOf)],
+    [windowsTable(feed), windowsSelect(sql, feed, readings, EVERYTHING)],
+    [dailyTable(feed), dailySelect(sql, feed, readings, localDays(feed, EVERYTHING))],
+    ...feedViews(sql, feed, readings).map((view): [Table, string] => [view, view.select]),
+  ];
+}
+
+/** Makes a user's query see the readings that had arrived by a time, with today's limits. */
+export function asOfQuery(sql: Dialect, feeds: Feed[], query: string, asOf: Micros): string {
+  const steps = feeds
+    .filter(({ name }) => query.toLowerCase().includes(`${name}_`))
+    .flatMap((feed) => standIns(sql, feed, asOf))
+    .map(
+      ([{ name, columns }, select]) =>
+        `${sql.name(name)} AS (SELECT ${nameList(sql, namesOf(columns))} FROM (${select}) AS _then)`,
+    );
+  if (steps.length === 0) return query;
+  const [opening, recursive = ""] = LEADING_WITH.exec(query) ?? [];
+  return `WITH ${recursive}${steps.join(",\n")}${opening === undefined ? `\n${query}` : `,\n${query.slice(opening.length)}`}`;
+}
