@@ -6,6 +6,7 @@ import type { Write } from "../sql/writes";
 import { dailyTable } from "../tables/feed-tables";
 import { DATE_DIM } from "../tables/shared-tables";
 import { DAY, HOUR, MILLISECOND, MINUTE, type Micros } from "../time";
+import { zoneOf } from "../zone";
 import { aggregates, dateId, localDate, periodStart } from "./expressions";
 import { align, inScope, mapSpans, type Scope, widen } from "./scope";
 
@@ -20,8 +21,8 @@ export function windowsSelect(sql: Dialect, feed: Feed, readings: string, scope:
 }
 
 /** The whole local days of a scope, as wall-clock times. */
-export function localDays({ timezone }: Feed, scope: Scope): Scope {
-  const zone = timezone.replace(/^[+-]/, "UTC$&");
+export function localDays(feed: Feed, scope: Scope): Scope {
+  const zone = zoneOf(feed);
   const wallClock = (time: Micros): Micros =>
     time + Math.round(DateTime.fromMillis(time / MILLISECOND, { zone }).offset * MINUTE);
   // Around a clock change, a reading's wall-clock time can be off from its instant's.

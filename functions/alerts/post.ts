@@ -1,0 +1,41 @@
+// A webhook's address is a secret, so no message here quotes it or an error that might.
+import { setTimeout } from "node:timers/promises";
+import { codeOf, LittoralError } from "../../schemas/errors";
+
+const PAUSES_MS = [200, 1000];
+const TIMEOUT_MS = 10_000;
+/** The receiver has understood this one notice and will never take it. */
+const REFUSALS = [400, 409, 413, 422];
+
+function requestTo(address: string): { url: URL; headers: Record<string, string> } {
+  const url = URL.canParse(address.trim()) ? new URL(address.trim()) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol)) throw new LittoralError("its address is no http or https URL");
+  if (!url.username) return { url, headers: {} };
+  const credentials = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString("base64");
+  url.username = url.password = "";
+  return { url, headers: { authorization: `Basic ${credentials}` } };
+}
+
+/** Gives the status of an answer that is final: accepted, or refused for good. Throws if it never gets one. */
+export async function post(address: string, id: string, payload: object): Promise<number> {
+  const { url, headers } = requestTo(address);
+  for (let attempt = 0; ; attempt++) {
+    let fault: string;
+    try {
+      const response = await fetch(url, {
+        method: "POST",
+        headers: { ...headers, "content-type": "application/json", "idempotency-key": id },
+        body: JSON.stringify(payload),
+        redirect: "manual",
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      await response.body?.cancel();
+      if (response.ok || REFUSALS.includes(response.status)) return response.status;
+      fault = `it answered ${response.status}`;
+    } catch (error) {
+      fault = `it cannot be reached (${codeOf((error as Error).cause) ?? (error as Error).name})`;
+    }
+    if (attempt === PAUSES_MS.length) throw new LittoralError(fault);
+    await setTimeout(PAUSES_MS[attempt]);
+  }
+}
