@@ -1,7 +1,12 @@
 import type { Command } from "commander";
+import { defineAlerts, defineBacktest } from "./commands/alerts";
+import { defineBridge } from "./commands/bridge";
 import { defineExport } from "./commands/export";
 import { defineForecast } from "./commands/forecast";
+import { defineAudit, defineBatches, defineRebuild, defineRejects, defineRollback } from "./commands/history";
 import { defineLoad } from "./commands/load";
+import { definePoll } from "./commands/poll";
+import { definePublish } from "./commands/publish";
 import { defineQuery } from "./commands/query";
 import { defineTrend } from "./commands/trend";
 
@@ -9,7 +14,17 @@ import { defineTrend } from "./commands/trend";
 export const COMMANDS: ((program: Command) => void)[] = [
   defineLoad,
   defineQuery,
+  defineAlerts,
+  defineBacktest,
+  defineRejects,
+  defineBatches,
+  defineRollback,
+  defineRebuild,
+  defineAudit,
   defineExport,
   defineTrend,
   defineForecast,
+  definePoll,
+  defineBridge,
+  definePublish,
 ];

@@ -68,6 +68,7 @@ export function checkTopicName(topic: string): string {
 /** The topic that was asked for, or else the feed's own. */
 export function kafkaTopicOf(feed: Feed, asked?: string): string {
   const topic = asked ?? feed.sources.kafka?.topic;
-  if (topic === undefined) throw new UsageError(`the feed ${feed.name} names no Kafka topic: add sources.kafka.topic`);
+  if (topic === undefined)
+    throw new UsageError(`the feed ${feed.name} names no Kafka topic: add sources.kafka.topic to its file`);
   return checkTopicName(topic);
 }

@@ -40,6 +40,11 @@ export class KafkaSink implements RecordSink {
     return sending;
   }
 
+  /** Finds a wrong address or password before there is anything to send. */
+  async check(): Promise<void> {
+    await this.connect().catch((error: unknown) => this.fail(error));
+  }
+
   async close(): Promise<void> {
     await this.lastSend;
     await this.disconnect();
@@ -61,7 +66,7 @@ export class KafkaSink implements RecordSink {
   /** Gives false if the batch is too large. */
   private async produce(batch: SourceRecord[]): Promise<boolean> {
     if (batch.some(({ bytes }) => bytes.byteLength > LARGEST_REQUEST)) return false;
-    const { kafka, topic } = this.options;
+    const { topic } = this.options;
     // Not the source time: Kafka's retention goes by this one, and would delete a backfill at once.
     const timestamp = `${Math.floor(tick() / MILLISECOND)}`;
     const messages = batch.map(({ bytes }) => ({
@@ -74,9 +79,14 @@ export class KafkaSink implements RecordSink {
       return true;
     } catch (error) {
       if (hasFaultType(error, /MESSAGE_TOO_LARGE|RECORD_LIST_TOO_LARGE/)) return false;
-      await this.disconnect();
-      throw explainFault(error, kafka, topic);
+      return this.fail(error);
     }
+  }
+
+  /** The next attempt starts with a fresh client. */
+  private async fail(error: unknown): Promise<never> {
+    await this.disconnect();
+    throw explainFault(error, this.options.kafka, this.options.topic);
   }
 
   private async connect(): Promise<Producer> {
