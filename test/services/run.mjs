@@ -11,6 +11,9 @@ import { startControlServer } from "./harness/control-server.mjs";
 import { LOG_FOLDER, supervised } from "./harness/processes.mjs";
 import { SERVICES } from "./services.mjs";
 
+// The BigQuery client loads its HTTP library by import(), which jest allows only with this flag.
+const NODE_FLAGS = ["--experimental-vm-modules", "--disable-warning=ExperimentalWarning"];
+
 function readArguments(words) {
   const options = { names: Object.keys(SERVICES), jestArguments: [] };
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
@@ -25,19 +28,23 @@ function readArguments(words) {
   return options;
 }
 
+/** In parallel. A service that needs another awaits `starting[name]`, which is missing if that one is not wanted. */
 async function startAll(names) {
-  const started = names.map(async (name) => {
-    await SERVICES[name].install();
-    const service = await SERVICES[name].start();
-    console.error(`${name} is ready`);
-    return [name, service];
-  });
-  return new Map(await Promise.all(started));
+  const starting = {};
+  for (const name of names) {
+    starting[name] = Promise.resolve(SERVICES[name].install()).then(async () => {
+      const service = await SERVICES[name].start(starting);
+      console.error(`${name} is ready`);
+      return service;
+    });
+  }
+  return new Map(await Promise.all(names.map(async (name) => [name, await starting[name]])));
 }
 
 function keepUp(env, file) {
   const quoted = (value) => `'${String(value).replaceAll("'", "'\\''")}'`;
-  const lines = Object.entries(env).map(([name, value]) => `export ${name}=${quoted(value)}\n`);
+  const variables = { ...env, NODE_OPTIONS: NODE_FLAGS.join(" ") };
+  const lines = Object.entries(variables).map(([name, value]) => `export ${name}=${quoted(value)}\n`);
   writeFileSync(file, lines.join(""));
   process.on("exit", () => rmSync(file, { force: true }));
   console.error(`The variables are in ${file}. Stop with Ctrl-C or: kill ${process.pid}`);
@@ -47,7 +54,8 @@ function keepUp(env, file) {
 function runTests(env, jestArguments) {
   const jest = createRequire(import.meta.url).resolve("jest/bin/jest");
   // One file at a time, because fault tests stop services that other files use.
-  return supervised(process.execPath, [jest, "--selectProjects", "services", "--runInBand", ...jestArguments], {
+  const command = [...NODE_FLAGS, jest, "--selectProjects", "services", "--runInBand", ...jestArguments];
+  return supervised(process.execPath, command, {
     cwd: fileURLToPath(new URL("../..", import.meta.url)),
     env: { ...process.env, ...env },
     stdio: ["ignore", "inherit", "inherit"],

@@ -1,0 +1,31 @@
+// BigQuery: bqemulator, started through ./bigquery-server.py, which fills in what it lacks.
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { installOnce, runProgram, toolFolder } from "../harness/install.mjs";
+import { dataFolder, freePort, launch, urlAnswers } from "../harness/processes.mjs";
+
+const PACKAGES = ["bqemulator==1.4.0", "duckdb==2.0.1", "sqlglot==30.11.0", "fastapi==0.168.3", "pyarrow==26.0.1"];
+const SERVER = fileURLToPath(new URL("./bigquery-server.py", import.meta.url));
+
+export function install() {
+  return installOnce("bigquery", PACKAGES, async (folder) => {
+    await runProgram("python3", ["-m", "venv", folder]);
+    await runProgram(join(folder, "bin/python"), ["-m", "pip", "install", "--no-compile", ...PACKAGES]);
+  });
+}
+
+/** Load jobs read from the storage service, so start both. Its data is in memory, so a restart empties it. */
+export async function start(others) {
+  const port = await freePort();
+  const url = `http://127.0.0.1:${port}`;
+  const storage = await others.storage;
+  const server = await launch({
+    name: "bigquery",
+    command: join(toolFolder("bigquery"), "bin/python"),
+    args: [SERVER, "start", "--ephemeral", "--rest-port", String(port), "--grpc-port", "0", "--log-level", "warning"],
+    cwd: dataFolder("bigquery"),
+    env: storage?.env,
+    isReady: () => urlAnswers(`${url}/healthz`),
+  });
+  return { env: { LITTORAL_BIGQUERY_ENDPOINT: url }, ...server };
+}
