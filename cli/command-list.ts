@@ -4,6 +4,7 @@ import { defineBridge } from "./commands/bridge";
 import { defineExport } from "./commands/export";
 import { defineForecast } from "./commands/forecast";
 import { defineAudit, defineBatches, defineRebuild, defineRejects, defineRollback } from "./commands/history";
+import { defineInit } from "./commands/init";
 import { defineLoad } from "./commands/load";
 import { definePoll } from "./commands/poll";
 import { definePublish } from "./commands/publish";
@@ -12,6 +13,7 @@ import { defineTrend } from "./commands/trend";
 
 /** In the order of the help text. A definition imports its action only when it runs, which keeps start-up short. */
 export const COMMANDS: ((program: Command) => void)[] = [
+  defineInit,
   defineLoad,
   defineQuery,
   defineAlerts,
