@@ -6,6 +6,7 @@ import * as oldKafka from "./tools/kafka-old.mjs";
 import * as mosquitto from "./tools/mosquitto.mjs";
 import * as node24 from "./tools/node24.mjs";
 import * as pubsub from "./tools/pubsub.mjs";
+import * as search from "./tools/search.mjs";
 import * as storage from "./tools/storage.mjs";
 
 export const SERVICES = {
@@ -15,5 +16,6 @@ export const SERVICES = {
   mosquitto,
   node24,
   pubsub,
+  search,
   storage,
 };
