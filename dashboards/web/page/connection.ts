@@ -69,7 +69,10 @@ export function useData<T>(path: string, pulse: string): Loaded<T> {
         const text = await fetchText(path, AbortSignal.any([left.signal, AbortSignal.timeout(DATA_TIMEOUT)]));
         setResult((old) => ({ path, text, data: old.text === text ? old.data : JSON.parse(text) }));
       } catch (error) {
-        if (error instanceof Refusal) setResult((old) => ({ ...old, path, error: error.message }));
+        // Any other failure is of the connection, which is reported once for the whole page.
+        const timedOut = error instanceof DOMException && error.name === "TimeoutError";
+        const message = error instanceof Refusal ? error.message : timedOut && "The server took too long to answer.";
+        if (message) setResult((old) => ({ ...old, path, error: message }));
       }
       busy = false;
       if (again && !left.signal.aborted) load();

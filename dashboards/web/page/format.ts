@@ -1,4 +1,4 @@
-import type { MetricInfo } from "../shared/api";
+import type { Grain, MetricInfo } from "../shared/api";
 import { DAY, HOUR, MINUTE, SECOND, YEAR } from "../shared/ranges";
 import { inZone } from "../shared/zone";
 
@@ -82,4 +82,13 @@ export function period(first: number, last: number, timezone: string): string {
 
 export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** A local date as a place on an axis. It is local already, so it is handled as if in UTC. */
+export function dateOf(text: string): number {
+  return Date.parse(`${text}T00:00Z`);
+}
+
+export function periodLabel(date: number, grain: Grain): string {
+  return inZone(date, "UTC").toFormat(grain === "day" ? "d LLL yyyy" : "LLLL yyyy");
 }

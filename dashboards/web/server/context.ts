@@ -1,5 +1,6 @@
 import type { Feed, Metric } from "../../../schemas/feed/feed";
 import type { Dialect } from "../../../schemas/sql/dialect";
+import type { Value } from "../../../schemas/sql/reader";
 import { MILLISECOND, type Micros } from "../../../schemas/time";
 import type { Paged } from "../shared/api";
 
@@ -27,6 +28,11 @@ export class RequestError extends Error {
 
 export function millis(time: Micros): number {
   return Math.floor(time / MILLISECOND);
+}
+
+/** The names of the tests that raised a flag, as words. */
+export function reasonText(reason: Value | undefined): string {
+  return String(reason ?? "").replaceAll("_", " ");
 }
 
 export function featuredMetrics(feed: Feed): Metric[] {

@@ -6,6 +6,8 @@ export interface Range {
   to: number;
 }
 
+export type Grain = "day" | "month";
+
 export interface MetricInfo {
   name: string;
   label: string;
@@ -167,7 +169,7 @@ export interface Trend {
 export interface TrendsData {
   metric: string;
   station: string;
-  grain: "day" | "month";
+  grain: Grain;
   /** By local date: every day, or the first of every month. */
   means: [date: string, mean: number][];
   trend: Trend | null;
@@ -188,6 +190,7 @@ export interface HealthData {
   reasons: { reason: string; step: string; count: number }[];
   rejects: { source: string; position: number | null; reason: string; text: string | null }[];
   batches: (Counts & { batch: string; source: string; arrived: number; warnings: string | null })[];
+  volume: { grain: Grain; counts: [date: string, readings: number][] };
   quality: { since: number; metrics: { metric: string; flags: Record<string, number> }[] };
   stations: Paged<StationInfo & { state: StationState }>;
 }

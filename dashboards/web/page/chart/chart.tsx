@@ -63,7 +63,7 @@ export function Chart({ label, plot, height, palette, onZoom }: ChartProps): VNo
   const { range, stops, vertical } = plot;
   const rows = Array.isArray(vertical) ? vertical : [];
   const longest = Math.max(0, ...rows.map((name) => name.length));
-  const margins = { left: clamp(longest * 6.4 + 14, 48, Math.max(48, width / 4)), right: 16, top: 10, bottom: 24 };
+  const margins = { left: clamp(longest * 7.2 + 12, 48, Math.max(48, width / 3.5)), right: 16, top: 10, bottom: 24 };
   const inner = width - margins.left - margins.right;
   const xOf = (time: number): number => margins.left + ((time - range.from) / (range.to - range.from)) * inner;
   const timeAt = (x: number): number => range.from + clamp((x - margins.left) / inner, 0, 1) * (range.to - range.from);

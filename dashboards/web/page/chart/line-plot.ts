@@ -44,7 +44,7 @@ function markSeries({ marks, palette }: LineChart, { min, max }: Scale): Series[
     const points = own.flatMap(({ first, least, most }) =>
       [...new Set([least, most])].map((value): Point => [first, Math.min(Math.max(value ?? min, min), max)]),
     );
-    return dots(points, markLook(kind, palette), marks.length > 150 ? 6 : 10, 4);
+    return dots(points, markLook(kind, palette), marks.length > 150 ? 6 : 12, 4);
   });
 }
 
@@ -135,7 +135,8 @@ export function linePlot(chart: LineChart): Plot {
   const range = { from, to: end + (end - from) / 200 };
 
   const shown = [...buckets, ...ahead].flatMap((values) => [values[2], values[3]]);
-  const scale = scaleFor(shown.length > 0 ? shown : marks.flatMap(({ least, most }) => [least ?? 0, most ?? 0]));
+  const scale = scaleFor(shown.length > 0 ? shown : marks.flatMap(({ least, most }) => [least ?? 0, most ?? 0]), 6);
+  const isSeveral = lines.filter((each) => each.buckets.length > 0).length > 1;
   const levels = metric.referenceLines.filter((level) => level >= scale.min && level <= scale.max);
   const times = [...buckets, ...ahead].map(([time]) => time).concat(marks.map(({ first }) => first));
   return {
@@ -144,7 +145,7 @@ export function linePlot(chart: LineChart): Plot {
     vertical: scale,
     series: [
       ...levels.map((level) => referenceSeries(chart, range, level)),
-      ...lines.flatMap((each, index) => line(runsOf(each.buckets, feed.gap), lookOf(index, palette), index)),
+      ...lines.flatMap((each, index) => line(runsOf(each.buckets, feed.gap), index, palette, isSeveral)),
       ...forecasts.flatMap((forecast) => forecastSeries(chart, forecast)),
       ...markSeries(chart, scale),
     ],

@@ -8,7 +8,7 @@ export interface Look {
   shape: Shape;
 }
 
-const LINE_SHAPES: Shape[] = ["circle", "square", "diamond", "wedge", "plus", "star", "frame", "hourglass"];
+const LINE_SHAPES: Shape[] = ["circle", "square", "diamond", "hourglass", "plus", "star", "frame", "wedge"];
 const MARKERS = 6;
 
 export function lookOf(index: number, palette: Palette): Look {
@@ -33,19 +33,20 @@ export function stroke(runs: Point[][], color: string, width: number, type: "sol
   return { type: "line", data, showSymbol: false, lineStyle: { color, width, type, join: "round" } };
 }
 
-/** A line that breaks between runs, with a dot for each lone reading and its own shape here and there. */
-export function line(runs: Point[][], look: Look, index: number): Series[] {
+/** A line that breaks between runs, with a dot for each lone reading and, among others, its own shape here and there. */
+export function line(runs: Point[][], index: number, palette: Palette, isAmongOthers: boolean): Series[] {
+  const look = lookOf(index, palette);
   const points = runs.flat();
   const every = Math.ceil(points.length / MARKERS);
   const offset = Math.floor(every * ((0.3 + index * 0.37) % 1));
   const lone = runs.filter((run) => run.every(([time]) => time === run[0]?.[0])).flat();
   return [
     stroke(runs, look.colour, points.length > 500 ? 1.2 : 1.6),
-    dots(lone, look, 4),
+    dots(lone, look, points.length > 500 ? 3 : 5),
     dots(
-      points.filter((_point, at) => at % every === offset),
+      points.filter((_point, at) => isAmongOthers && at % every === offset),
       look,
-      8,
+      7,
     ),
   ];
 }

@@ -42,12 +42,18 @@ function Workbench(props: ViewProps & { data: ExploreData }): VNode {
   );
   const keys = (
     <>
+      {data.forecasts.some(({ points }) => points.length > 0) && (
+        <Key label="Forecast" shape="whisker" colour={palette.text} />
+      )}
       <Key label="Suspect" {...markLook("suspect", palette)} />
       <Key label="Failed" {...markLook("fail", palette)} />
       <label class="key">
         <input type="checkbox" checked={outliers} onChange={() => go(changed({ outliers: outliers ? "" : "on" }))} />
         <Key label="Outliers" {...markLook("outlier", palette)} />
       </label>
+      <a href={downloadLink(props, data)} download>
+        Download CSV
+      </a>
     </>
   );
   return (
@@ -56,9 +62,6 @@ function Workbench(props: ViewProps & { data: ExploreData }): VNode {
         <div class="toolbar">
           <MetricSelect feed={feed} metric={query.get("metric") || data.metric} />
           <StationPicker feed={feed} chosen={query.has("station") ? query.getAll("station") : data.stations} many />
-          <a class="button" href={downloadLink(props, data)} download>
-            Download CSV
-          </a>
         </div>
         <RangePicker feed={feed} query={query} range={range} />
       </div>

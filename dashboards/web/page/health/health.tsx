@@ -8,6 +8,7 @@ import { Filter, Pager } from "../parts/controls";
 import { Await, Nothing, Panel, Stats, Table } from "../parts/layout";
 import { StateBadge } from "../parts/symbols";
 import { apiPath, exploreLink, metricOf, type ViewProps } from "../view-props";
+import { Volume } from "./volume";
 
 type Props = ViewProps & { data: HealthData };
 
@@ -29,14 +30,14 @@ function Rejects({ feed, data: { reasons, rejects } }: Props): VNode {
   }
   const byReason = reasons.map(({ reason, step, count: records }) => [
     <span key="reason" class="wraps">
-      {sentence(reason)} {step === "index" && <span class="note">(stored; only the search index refused)</span>}
+      {reason} {step === "index" && <span class="note">(stored; only the search index refused)</span>}
     </span>,
     count(records),
   ]);
   const latest = rejects.map(({ source, position, reason, text }) => [
     source,
     position ?? NONE,
-    sentence(reason),
+    reason,
     <code key="text">{text}</code>,
   ]);
   return (
@@ -138,6 +139,7 @@ export function Health(props: ViewProps): VNode {
           <Stats
             items={OUTCOMES.map(([name, note]) => ({ label: sentence(name), value: count(data.counts[name]), note }))}
           />
+          {props.summary.readings > 0 && <Volume data={data} palette={props.palette} />}
           <Rejects {...props} data={data} />
           {props.summary.readings > 0 && (
             <div class="pair">

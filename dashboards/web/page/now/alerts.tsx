@@ -16,7 +16,7 @@ export function Alerts({ data, feed, now }: { data: NowData; feed: FeedInfo; now
         <ul>
           {alerts.map(({ id, label, severity, station, series, metric, value, since }) => (
             <li key={id}>
-              <a href={exploreLink(feed, station, metric)}>
+              <a class="alert" href={exploreLink(feed, station, metric)}>
                 <b>{label}</b>
                 <StateBadge state={severity} />
                 <span class="note" title={`Since ${moment(since, feed.timezone)}`}>

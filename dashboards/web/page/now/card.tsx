@@ -46,25 +46,27 @@ function Lead({ card, feed, reading }: Pick<CardProps, "card" | "feed"> & { read
 
 export function StationCard({ card, feed, now, colour }: CardProps): VNode {
   const [lead, ...others] = card.values;
-  const about = [card.note, ...card.details.map(({ label, value }) => `${label}: ${value}`)].filter(Boolean);
+  const details = card.details.map(({ label, value }) => ` · ${label}: ${value}`).join("");
   return (
     <article class={`card is-${card.state}`} style={{ "--line": colour }} aria-label={card.name}>
       <header>
         <h3>
-          <a href={exploreLink(feed, card.name, lead?.metric)}>{card.name}</a>
+          <a href={exploreLink(feed, card.name, lead?.metric)}>{card.name}</a> <span class="note">{card.note}</span>
         </h3>
         <StateBadge state={card.state} />
       </header>
-      <p class="note">
+      <p class="note details" title={details.slice(3)}>
         <time title={moment(card.last, feed.timezone)} dateTime={new Date(card.last).toISOString()}>
           {age(card.last, now)}
         </time>
-        {about.map((text) => ` · ${text}`)}
+        {details}
       </p>
       {lead ? <Lead card={card} feed={feed} reading={lead} /> : <p class="nothing">No recent values</p>}
       {others.map((reading) => (
         <a key={reading.metric} class="metric" href={exploreLink(feed, card.name, reading.metric)}>
-          <span class="label">{metricOf(feed, reading.metric).label}</span>
+          <span class="label" title={metricOf(feed, reading.metric).label}>
+            {metricOf(feed, reading.metric).label}
+          </span>
           <Sparkline buckets={reading.buckets} range={card.range} gap={feed.gap} />
           <Reading reading={reading} unit={metricOf(feed, reading.metric).unit} />
         </a>

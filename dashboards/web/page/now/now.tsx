@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Card, NowData } from "../../shared/api";
+import { compareNames } from "../../shared/names";
 import { MOST_LINES } from "../../shared/ranges";
 import { fresh } from "../address";
 import { Chart } from "../chart/chart";
@@ -50,7 +51,14 @@ function Comparison({ feed, palette, cards, name }: ViewProps & { cards: Card[];
 function Board(props: ViewProps & { data: NowData }): VNode {
   const { feed, summary, query, now, palette, data } = props;
   const cards = data.cards.items;
-  const compared = useMemo(() => (cards.length > MOST_LINES ? cards.slice(0, COMPARED_OF_MANY) : cards), [cards]);
+  // In the order of their names, as in Explore, so that a station keeps its colour.
+  const compared = useMemo(
+    () =>
+      (cards.length > MOST_LINES ? cards.slice(0, COMPARED_OF_MANY) : cards).toSorted((a, b) =>
+        compareNames(a.name, b.name),
+      ),
+    [cards],
+  );
   const charted = feed.metrics.filter(({ name }) =>
     compared.some(({ values }) => values.some(({ metric }) => metric === name)),
   );
@@ -80,8 +88,8 @@ function Board(props: ViewProps & { data: NowData }): VNode {
           )}
           {cards.length === 0 && <Nothing>No station matches the filter.</Nothing>}
           <div class="cards">
-            {cards.map((card, index) => {
-              const { colour } = lookOf(cards.length > MOST_LINES ? 0 : index, palette);
+            {cards.map((card) => {
+              const { colour } = lookOf(cards.length > MOST_LINES ? 0 : compared.indexOf(card), palette);
               return <StationCard key={card.name} card={card} feed={feed} now={now} colour={colour} />;
             })}
           </div>

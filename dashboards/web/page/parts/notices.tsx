@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { FeedInfo } from "../../shared/api";
 import { inZone } from "../../shared/zone";
-import { age, moment } from "../format";
+import { age, dateOf, moment } from "../format";
 
 export function Empty({ feed }: { feed?: FeedInfo }): VNode {
   const name = feed?.name ?? "NAME";
@@ -34,7 +34,7 @@ function outOfSeason({ season, timezone }: FeedInfo, now: number): string {
   const { from, to } = season;
   const today = inZone(now, timezone).toFormat("MM-dd");
   if (from <= to ? today >= from && today <= to : today >= from || today <= to) return "";
-  const [first, last] = [from, to].map((day) => inZone(Date.parse(`2001-${day}T00:00Z`), "UTC").toFormat("d LLLL"));
+  const [first, last] = [from, to].map((day) => inZone(dateOf(`2001-${day}`), "UTC").toFormat("d LLLL"));
   return ` It is out of season: the sensors run from ${first} to ${last}.`;
 }
 

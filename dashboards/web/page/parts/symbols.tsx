@@ -15,6 +15,7 @@ export const SHAPES = {
   star: "M0 -5L1.5 -1.6L5 -1.2L2.4 1.2L3.1 4.8L0 3L-3.1 4.8L-2.4 1.2L-5 -1.2L-1.5 -1.6Z",
   hourglass: "M-4.5 -4.5H4.5L1 0L4.5 4.5H-4.5L-1 0Z",
   cross: "M-3 -5L0 -2L3 -5L5 -3L2 0L5 3L3 5L0 2L-3 5L-5 3L-2 0L-5 -3Z",
+  whisker: "M-3.5 -5H3.5V-3.6H0.7V3.6H3.5V5H-3.5V3.6H-0.7V-3.6H-3.5Z",
   dash: "M-5 -1.3H5V1.3H-5Z",
 };
 export type Shape = keyof typeof SHAPES;

@@ -5,7 +5,7 @@ import { extent, scaleFor, timeTicks } from "../chart/axes";
 import type { Plot } from "../chart/chart";
 import { type Point, runsOf } from "../chart/points";
 import { dots, type Look, line, lookOf, sortedOnce, stroke } from "../chart/series";
-import { measured } from "../format";
+import { dateOf, measured, periodLabel } from "../format";
 import type { Palette } from "../theme";
 
 export const COLOURED_SEASONS = 6;
@@ -15,10 +15,6 @@ export interface Season {
   /** Placed in one common year. */
   points: Point[];
 }
-
-// Dates are local days already, so they are handled as if in UTC.
-const dateOf = (text: string): number => Date.parse(`${text}T00:00Z`);
-const dateLabel = (time: number, format: string): string => inZone(time, "UTC").toFormat(format);
 
 /** The latest first. A season that runs over New Year stays whole. */
 export function seasonsOf(means: TrendsData["means"], season: FeedInfo["season"]): Season[] {
@@ -59,7 +55,10 @@ function frame(points: Point[], margin: number): Pick<Plot, "range" | "vertical"
   const [first, last] = points.length > 0 ? extent(points.map(([time]) => time)) : [0, YEAR];
   return {
     range: { from: first - margin, to: last + margin },
-    vertical: scaleFor(points.map(([, mean]) => mean)),
+    vertical: scaleFor(
+      points.map(([, mean]) => mean),
+      7,
+    ),
     stops: sortedOnce(points.map(([time]) => time)),
   };
 }
@@ -77,10 +76,10 @@ export function seasonPlot(chart: MeansChart, seasons: Season[]): Plot {
     series: [
       stroke(earlier, palette.faint, 1),
       dots(earlier.filter((run) => run.length === 1).flat(), { colour: palette.faint, shape: "circle" }, 3, 1),
-      ...recent.flatMap(({ points }, index) => line(runs(points, chart), lookOf(index, palette), index)).reverse(),
+      ...recent.flatMap(({ points }, index) => line(runs(points, chart), index, palette, true)).reverse(),
     ],
     readout: (time) => ({
-      title: dateLabel(time, data.grain === "day" ? "d LLLL" : "LLLL"),
+      title: inZone(time, "UTC").toFormat(data.grain === "day" ? "d LLLL" : "LLLL"),
       rows: seasons
         .flatMap(({ label, points }, index) =>
           points
@@ -105,17 +104,16 @@ export function recordPlot(chart: MeansChart): Plot {
   const slope = (data.trend?.slope ?? Number.NaN) / YEAR;
   const level = median(points.map(([time, mean]) => mean - slope * time));
   const fitted = [base.range.from, base.range.to].map((time): Point => [time, level + slope * time]);
-  const parts = runs(points, chart);
+
   return {
     ...base,
     ticks: (most) => timeTicks(base.range, "UTC", most),
     series: [
-      stroke(parts, look.colour, 1.2),
-      dots(parts.filter((run) => run.length === 1).flat(), look, 4),
+      ...line(runs(points, chart), 0, palette, false),
       ...(Number.isNaN(slope) ? [] : [stroke([fitted], palette.text, 2, "dashed")]),
     ],
     readout: (time) => ({
-      title: dateLabel(time, data.grain === "day" ? "d LLL yyyy" : "LLLL yyyy"),
+      title: periodLabel(time, data.grain),
       rows: points
         .filter(([at]) => at === time)
         .map(([, mean]) => ({ label: "Mean", value: measured(mean, metric), ...look })),

@@ -1,8 +1,8 @@
 import type { Feed } from "../../../../schemas/feed/feed";
 import type { Dialect } from "../../../../schemas/sql/dialect";
 import { nameList } from "../../../../schemas/sql/literals";
-import type { Trend, TrendsData } from "../../shared/api";
-import { feedTable, ofStations } from "./parts";
+import type { Grain, Trend } from "../../shared/api";
+import { feedTable, ofStations, periodOf } from "./parts";
 
 export interface ForecastRow {
   id: number;
@@ -33,10 +33,9 @@ export interface MeanRow {
   mean: number;
 }
 
-export function meansSelect(sql: Dialect, feed: Feed, metric: string, id: number, grain: TrendsData["grain"]): string {
-  const date = sql.name("date");
+export function meansSelect(sql: Dialect, feed: Feed, metric: string, id: number, grain: Grain): string {
   const count = sql.name(`${metric}_count`);
-  const period = grain === "day" ? date : sql.date(`EXTRACT(YEAR FROM ${date})`, `EXTRACT(MONTH FROM ${date})`, "1");
-  return `SELECT ${period} AS period, SUM(${sql.name(`${metric}_avg`)} * ${count}) / SUM(${count}) AS mean
+
+  return `SELECT ${periodOf(sql, grain)} AS period, SUM(${sql.name(`${metric}_avg`)} * ${count}) / SUM(${count}) AS mean
     FROM ${feedTable(sql, feed, "daily")} WHERE station_id = ${id} AND ${count} > 0 GROUP BY 1 ORDER BY 1`;
 }

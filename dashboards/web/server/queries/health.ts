@@ -3,7 +3,8 @@ import { Flag } from "../../../../schemas/flags";
 import { accountingSelect } from "../../../../schemas/models/accounting";
 import type { Dialect } from "../../../../schemas/sql/dialect";
 import { nameList } from "../../../../schemas/sql/literals";
-import { at, feedTable, total } from "./parts";
+import type { Grain } from "../../shared/api";
+import { at, feedTable, periodOf, total } from "./parts";
 
 const COUNTS = ["received", "stored", "corrected", "duplicates", "rejected"];
 const MOST_REASONS = 20;
@@ -46,4 +47,9 @@ export function flagsSelect(sql: Dialect, feed: Feed, since: number): string {
     Object.values(Flag).map((flag) => `COUNTIF(${sql.name(`${name}_flag`)} = ${flag}) AS m${index}_${flag}`),
   );
   return `SELECT ${counts.join(", ")} FROM ${feedTable(sql, feed, "readings")} WHERE observed_at >= ${at(sql, since)}`;
+}
+
+export function volumeSelect(sql: Dialect, feed: Feed, grain: Grain, last: number): string {
+  return `SELECT ${periodOf(sql, grain)} AS period, ${total(sql, "readings")} AS n
+    FROM ${feedTable(sql, feed, "daily")} WHERE first_at <= ${at(sql, last)} GROUP BY 1 ORDER BY 1`;
 }

@@ -3,7 +3,7 @@ import type { Feed } from "../../../../schemas/feed/feed";
 import type { Dialect } from "../../../../schemas/sql/dialect";
 import { instant } from "../../../../schemas/sql/literals";
 import { MILLISECOND } from "../../../../schemas/time";
-import type { Range } from "../../shared/api";
+import type { Grain, Range } from "../../shared/api";
 
 export function feedTable(sql: Dialect, feed: Feed, suffix: string): string {
   return sql.table(`${feed.name}_${suffix}`);
@@ -38,4 +38,10 @@ export function inStretches(sql: Dialect, stretches: readonly Stretch[]): string
 /** DuckDB sums integers into a wider type than BigQuery has. */
 export function total(sql: Dialect, expression: string): string {
   return `CAST(COALESCE(SUM(${expression}), 0) AS ${sql.type("INT64")})`;
+}
+
+/** The first day of the period that a row of the daily table lies in. */
+export function periodOf(sql: Dialect, grain: Grain): string {
+  const date = sql.name("date");
+  return grain === "day" ? date : sql.date(`EXTRACT(YEAR FROM ${date})`, `EXTRACT(MONTH FROM ${date})`, "1");
 }

@@ -1,7 +1,7 @@
 import type { Feed } from "../../../../schemas/feed/feed";
 import type { ExploreData, Forecast, Heatmap, Line, Mark, Range } from "../../shared/api";
 import { MOST_LINES, spanFor } from "../../shared/ranges";
-import { ANALYSIS_MAX_AGE, type Context, groupBy, millis } from "../context";
+import { ANALYSIS_MAX_AGE, type Context, groupBy, millis, reasonText } from "../context";
 import { type ForecastRow, forecastsSelect } from "../queries/analysis";
 import { type BucketQuery, type BucketRow, bucketsSelect, type MarkRow, marksSelect } from "../queries/buckets";
 import type { Selection } from "../request";
@@ -49,7 +49,7 @@ async function readMarks({ sql, feed, read }: Context, stations: Station[], quer
   return rows.map((row) => ({
     station: names.get(row.id) ?? "",
     kind: row.kind,
-    reason: row.reason ?? "",
+    reason: reasonText(row.reason),
     first: millis(row.first_us),
     last: millis(row.last_us),
     least: row.low,

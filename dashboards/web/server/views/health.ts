@@ -1,7 +1,15 @@
 import { Flag } from "../../../../schemas/flags";
 import type { Counts, HealthData } from "../../shared/api";
+import { YEAR } from "../../shared/ranges";
 import { type Context, groupBy, millis, pageOf } from "../context";
-import { batchesSelect, countsSelect, flagsSelect, reasonsSelect, rejectsSelect } from "../queries/health";
+import {
+  batchesSelect,
+  countsSelect,
+  flagsSelect,
+  reasonsSelect,
+  rejectsSelect,
+  volumeSelect,
+} from "../queries/health";
 import type { Selection } from "../request";
 import { extentOf, infoOf, matching, readOpenAlerts, readStations, type Station, stateOf } from "./stations";
 
@@ -20,15 +28,24 @@ async function readQuality({ sql, feed, read }: Context, stations: Station[]): P
   return { since, metrics: feed.metrics.map(({ name }, index) => ({ metric: name, flags: flagsOf(index) })) };
 }
 
+async function readVolume({ sql, feed, read }: Context, stations: Station[]): Promise<HealthData["volume"]> {
+  if (stations.length === 0) return { grain: "day", counts: [] };
+  const { first, last } = extentOf(stations);
+  const grain = last - first > YEAR ? "month" : "day";
+  const rows = await read<{ period: string; n: number }>(volumeSelect(sql, feed, grain, last));
+  return { grain, counts: rows.map(({ period, n }) => [period, n]) };
+}
+
 export async function healthView(context: Context, { filter, page }: Selection): Promise<HealthData> {
   const { sql, feed, read } = context;
   const stations = await readStations(context);
-  const [[counts = NOTHING_RECEIVED], reasons, rejects, batches, quality, alerts] = await Promise.all([
+  const [[counts = NOTHING_RECEIVED], reasons, rejects, batches, quality, volume, alerts] = await Promise.all([
     read<Counts>(countsSelect(sql, feed)),
     read<HealthData["reasons"][number]>(reasonsSelect(sql, feed)),
     read<HealthData["rejects"][number]>(rejectsSelect(sql, feed)),
     read<HealthData["batches"][number]>(batchesSelect(sql, feed)),
     readQuality(context, stations),
+    readVolume(context, stations),
     readOpenAlerts(context),
   ]);
   const alertsOf = groupBy(alerts, ({ station }) => station);
@@ -42,6 +59,7 @@ export async function healthView(context: Context, { filter, page }: Selection):
     reasons,
     rejects,
     batches: batches.map((batch) => ({ ...batch, arrived: millis(batch.arrived) })),
+    volume,
     quality,
     stations: { ...shown, items },
   };

@@ -3,7 +3,7 @@ import { Flag } from "../../../../schemas/flags";
 import type { Row } from "../../../../schemas/sql/reader";
 import type { Card, CardValue, NowData, StationState } from "../../shared/api";
 import { DAY, spanFor } from "../../shared/ranges";
-import { type Context, featuredMetrics, groupBy, millis, pageOf } from "../context";
+import { type Context, featuredMetrics, groupBy, millis, pageOf, reasonText } from "../context";
 import { type BucketRow, stretchesSelect } from "../queries/buckets";
 import { latestSelect } from "../queries/stations";
 import type { Selection } from "../request";
@@ -30,7 +30,7 @@ function cardValue(row: Row, metric: string, buckets: BucketRow[]): CardValue {
     metric,
     value: (row[metric] as number | null) ?? null,
     flag: Number(row[`${metric}_flag`] ?? Flag.missing),
-    reason: String(row[`${metric}_reason`] ?? ""),
+    reason: reasonText(row[`${metric}_reason`]),
     buckets: buckets.map(toBucket),
   };
 }

@@ -1,6 +1,7 @@
 import type { Feed } from "../../../../schemas/feed/feed";
 import { floorTo } from "../../../../schemas/time";
 import type { Alert, Severity, StationInfo, StationState, Summary } from "../../shared/api";
+import { compareNames } from "../../shared/names";
 import { DAY, MINUTE } from "../../shared/ranges";
 import { type Context, millis, RequestError } from "../context";
 import {
@@ -21,8 +22,6 @@ export interface Station extends StationInfo {
 
 export const SEVERITIES: Severity[] = ["critical", "warning", "info"];
 
-const byName = new Intl.Collator("en", { numeric: true }).compare;
-
 /** Every station, in the order of their names. */
 export async function readStations({ sql, feed, now, read }: Context): Promise<Station[]> {
   const rows = await read<StationRow>(stationsSelect(sql, feed));
@@ -39,7 +38,7 @@ export async function readStations({ sql, feed, now, read }: Context): Promise<S
       last: millis(lastOf.get(row.id) ?? last_us),
       end: millis(last_us),
     }))
-    .sort((a, b) => byName(a.name, b.name));
+    .sort((a, b) => compareNames(a.name, b.name));
 }
 
 export function infoOf({ name, note, readings, first, last }: Station): StationInfo {
