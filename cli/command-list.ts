@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { defineAlerts, defineBacktest } from "./commands/alerts";
 import { defineBridge } from "./commands/bridge";
+import { defineDemo } from "./commands/demo";
 import { defineExport } from "./commands/export";
 import { defineForecast } from "./commands/forecast";
 import { defineAudit, defineBatches, defineRebuild, defineRejects, defineRollback } from "./commands/history";
@@ -9,11 +10,15 @@ import { defineLoad } from "./commands/load";
 import { definePoll } from "./commands/poll";
 import { definePublish } from "./commands/publish";
 import { defineQuery } from "./commands/query";
+import { defineServe } from "./commands/serve";
+import { defineSimulate } from "./commands/simulate";
 import { defineTrend } from "./commands/trend";
 
 /** In the order of the help text. A definition imports its action only when it runs, which keeps start-up short. */
 export const COMMANDS: ((program: Command) => void)[] = [
   defineInit,
+  defineDemo,
+  defineServe,
   defineLoad,
   defineQuery,
   defineAlerts,
@@ -29,4 +34,5 @@ export const COMMANDS: ((program: Command) => void)[] = [
   definePoll,
   defineBridge,
   definePublish,
+  defineSimulate,
 ];

@@ -30,10 +30,12 @@ export class Backlog {
     return cleared.map(({ stagedAt }) => (performance.now() - stagedAt) / 1000);
   }
 
-  /** Resolves once there is room, and rejects if the signal comes first. */
+  get isFull(): boolean {
+    return this.readings >= MOST_READINGS || this.batches.length >= MOST_BATCHES;
+  }
+
+  /** Resolves once there is room, or the signal is aborted. */
   async room(signal: AbortSignal): Promise<void> {
-    while (this.readings >= MOST_READINGS || this.batches.length >= MOST_BATCHES) {
-      await once(this.events, "cleared", { signal });
-    }
+    while (this.isFull && !signal.aborted) await once(this.events, "cleared", { signal }).catch(() => undefined);
   }
 }

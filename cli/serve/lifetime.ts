@@ -16,7 +16,7 @@ export function stopSignal(): AbortSignal {
       if (stopping.signal.aborted) return;
       firstAt = performance.now();
       stopping.abort();
-      note("Stopping, once what has arrived is in the tables.");
+      note("Finishing what is under way. Ctrl-C again stops at once.");
     });
   }
   return stopping.signal;
@@ -27,4 +27,9 @@ export function whenAborted(signal: AbortSignal): Promise<void> {
     if (signal.aborted) resolve();
     else signal.addEventListener("abort", () => resolve(), { once: true });
   });
+}
+
+/** For when the store is closed: a request to a service that hangs must not keep the process alive. */
+export function exitSoon(): void {
+  setTimeout(() => process.exit(), 1000).unref();
 }

@@ -1,6 +1,7 @@
 import { setTimeout as pause } from "node:timers/promises";
 import type { Log } from "../../functions/ports/log";
 import { messageOf } from "../../schemas/errors";
+import type { Health } from "./health";
 
 export interface Job {
   /** As messages and metrics show it. */
@@ -9,15 +10,17 @@ export interface Job {
   every: number;
   /** The least milliseconds between two runs, in which arrivals gather. */
   rest?: number;
-  run(): Promise<void>;
+  /** The most milliseconds that it waits after a failure. */
+  longestRetry?: number;
+  /** The signal asks a long run to end early. */
+  run(stopping: AbortSignal): Promise<void>;
 }
 
 const FIRST_RETRY = 500;
 const LONGEST_RETRY = 10_000;
 
 /** Runs one job again and again, never twice at once. A failure is reported once, and retried until it passes. */
-export class Loop {
-  /** Why the last run failed, if it did. */
+export class Loop implements Health {
   fault: string | undefined;
   failures = 0;
   private alarm = new AbortController();
@@ -25,9 +28,13 @@ export class Loop {
   private ended: Promise<void> | undefined;
 
   constructor(
-    readonly job: Job,
+    private readonly job: Job,
     private readonly log: Log,
   ) {}
+
+  get name(): string {
+    return this.job.name;
+  }
 
   start(): void {
     this.ended = this.repeat();
@@ -59,7 +66,7 @@ export class Loop {
       await this.attempt();
       const hasFailed = this.fault !== undefined;
       await sleep(hasFailed ? retry : (this.job.rest ?? 0), this.ending);
-      retry = hasFailed ? Math.min(2 * retry, LONGEST_RETRY) : FIRST_RETRY;
+      retry = hasFailed ? Math.min(2 * retry, this.job.longestRetry ?? LONGEST_RETRY) : FIRST_RETRY;
       if (!hasFailed) await sleep(this.job.every, this.alarm);
     }
   }
@@ -67,7 +74,7 @@ export class Loop {
   private async attempt(): Promise<void> {
     const { name } = this.job;
     try {
-      await this.job.run();
+      await this.job.run(this.ending.signal);
       if (this.fault !== undefined) this.log.warn({ job: name }, `${name} failed for a while, and works again`);
       this.fault = undefined;
     } catch (error) {
@@ -77,4 +84,11 @@ export class Loop {
       if (isNews) this.log.warn({ job: name }, `${name} failed, and will be tried again: ${this.fault}`);
     }
   }
+}
+
+/** One item's failure holds no other back, and is thrown at the end. */
+export async function eachInTurn<T>(items: Iterable<T>, work: (item: T) => Promise<unknown>): Promise<void> {
+  const failures: unknown[] = [];
+  for (const item of items) await work(item).catch((error: unknown) => failures.push(error));
+  if (failures.length > 0) throw failures[0];
 }

@@ -60,7 +60,9 @@ describe("the backlog", () => {
     const backlog = new Backlog();
     for (let batch = 0; batch < 1000; batch++) backlog.add(1);
 
-    await expect(backlog.room(AbortSignal.abort())).rejects.toThrow(/abort/);
+    await backlog.room(AbortSignal.timeout(1));
+
+    expect(backlog.isFull).toBe(true);
   });
 });
 

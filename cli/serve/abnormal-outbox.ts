@@ -1,0 +1,76 @@
+// Abnormal readings wait in the bucket on their way to Kafka, so that neither a crash nor Kafka's absence loses one.
+import { checkTopicName, type KafkaSettings } from "../../connector/kafka/settings";
+import { KafkaSink } from "../../connector/kafka/sink";
+import type { SourceRecord } from "../../connector/records";
+import { decodeFile } from "../../functions/decode/file";
+import type { ByteSource } from "../../functions/decode/types";
+import type { Log } from "../../functions/ports/log";
+import type { ObjectStore } from "../../functions/ports/objects";
+import { type AbnormalReading, abnormalMessage, abnormalOf, findAbnormal } from "../../functions/search/abnormal";
+import type { Feed } from "../../schemas/feed/feed";
+import { tick } from "../../schemas/time";
+import { eachInTurn, Loop } from "./loop";
+import type { Metrics } from "./metrics";
+
+const OUTBOX = "state/abnormal/";
+
+export function abnormalTopicOf({ name, sources: { kafka } }: Feed): string {
+  return checkTopicName(kafka?.abnormalTopic ?? `${kafka?.topic ?? name}-abnormal`);
+}
+
+export class AbnormalOutbox {
+  readonly loop: Loop;
+  private readonly sinks = new Map<string, KafkaSink>();
+
+  constructor(
+    private readonly ports: { objects: ObjectStore; metrics: Metrics; log: Log },
+    private readonly kafka: KafkaSettings,
+  ) {
+    this.loop = new Loop({ name: "abnormal topic", every: 60_000, run: () => this.send() }, ports.log);
+  }
+
+  addRecords(feed: Feed, records: SourceRecord[]): Promise<void> {
+    return this.add(feed, findAbnormal(feed, records));
+  }
+
+  async addFile(feed: Feed, open: ByteSource): Promise<void> {
+    for await (const { readings } of decodeFile(open, feed)) {
+      const abnormal = readings.flatMap((reading) => abnormalOf(feed, reading) ?? []);
+      await this.add(feed, abnormal);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.sinks.values()].map((sink) => sink.close()));
+  }
+
+  private async add(feed: Feed, readings: AbnormalReading[]): Promise<void> {
+    if (readings.length === 0) return;
+    const name = `${OUTBOX}${feed.name}/${abnormalTopicOf(feed)}/${tick()}.jsonl`;
+    await this.ports.objects.write(name, readings.map(abnormalMessage).join("\n"));
+    this.loop.wake();
+  }
+
+  private async send(): Promise<void> {
+    const { objects, metrics } = this.ports;
+    const waiting = (await objects.list(OUTBOX)).map(({ name }) => name);
+    const folders = new Set(waiting.map((name) => name.slice(0, name.lastIndexOf("/") + 1)));
+    await eachInTurn(folders, async (folder) => {
+      const [feed = "", topic = ""] = folder.slice(OUTBOX.length).split("/");
+      for (const name of waiting.filter((candidate) => candidate.startsWith(folder))) {
+        const lines = (await objects.read(name))?.toString().split("\n") ?? [];
+        await this.sinkOf(topic).send(lines.map((line) => ({ bytes: Buffer.from(line), origin: name, sourceTime: 0 })));
+        await objects.delete(name);
+        metrics.abnormal.inc({ feed }, lines.length);
+      }
+    });
+  }
+
+  private sinkOf(topic: string): KafkaSink {
+    const oversize = async (): Promise<void> =>
+      this.ports.log.warn({ topic }, `an abnormal reading is too large for ${topic}; the tables have it`);
+    const sink = this.sinks.get(topic) ?? new KafkaSink({ kafka: this.kafka, topic, oversize });
+    this.sinks.set(topic, sink);
+    return sink;
+  }
+}

@@ -1,0 +1,74 @@
+import type { RecordSink, SourceRecord } from "../../connector/records";
+import type { ObjectStore } from "../../functions/ports/objects";
+import type { Receipt } from "../../functions/staging/receipt";
+import { type IncomingFile, receiveFile, receiveRecords } from "../../functions/steps/receive";
+import type { Feed } from "../../schemas/feed/feed";
+import type { AbnormalOutbox } from "./abnormal-outbox";
+import type { Backlog } from "./backlog";
+import type { Catalog } from "./catalog";
+import type { Metrics } from "./metrics";
+import { SharedWrites } from "./shared-writes";
+
+type SourceKind = "http" | "watch" | "kafka" | "mqtt" | "poll" | "demo";
+
+export interface IntakeParts {
+  objects: ObjectStore;
+  catalog: Catalog;
+  backlog: Backlog;
+  metrics: Metrics;
+  outbox?: AbnormalOutbox;
+  onStaged(): void;
+}
+
+/** The one way in for every source. What a call was given is durable once it resolves. */
+export class Intake {
+  private readonly writes = new Map<string, SharedWrites<Receipt>>();
+
+  constructor(private readonly parts: IntakeParts) {}
+
+  records(source: SourceKind, name: string, records: SourceRecord[]): Promise<Receipt> {
+    const { objects, outbox } = this.parts;
+    const key = `${source} ${name}`;
+    const writes =
+      this.writes.get(key) ??
+      new SharedWrites((all) =>
+        this.receive(source, name, async (feed) => {
+          const receipt = await receiveRecords(objects, feed, all);
+          await outbox?.addRecords(feed, all);
+          return receipt;
+        }),
+      );
+    this.writes.set(key, writes);
+    return writes.add(records);
+  }
+
+  /** Throws UnreadableInputError, and keeps nothing, unless the file has a usable row. */
+  file(source: SourceKind, name: string, file: IncomingFile): Promise<Receipt> {
+    const { objects, outbox } = this.parts;
+    return this.receive(source, name, async (feed) => {
+      const receipt = await receiveFile(objects, feed, file);
+      if (file.reference === undefined) await outbox?.addFile(feed, () => objects.stream(receipt.object));
+      return receipt;
+    });
+  }
+
+  /** For a source that can be made to wait. Once it is stopping, what it still holds is taken in any case. */
+  sink(source: SourceKind, name: string, stopping: AbortSignal): RecordSink {
+    return {
+      send: async (records): Promise<void> => {
+        await this.parts.backlog.room(stopping);
+        await this.records(source, name, records);
+      },
+    };
+  }
+
+  private async receive(source: SourceKind, name: string, write: (feed: Feed) => Promise<Receipt>): Promise<Receipt> {
+    const { catalog, backlog, metrics, onStaged } = this.parts;
+    const receipt = await catalog.writing(name, write);
+    metrics.received.inc({ feed: name, source }, receipt.received);
+    metrics.rejected.inc({ feed: name, source }, receipt.rejected);
+    backlog.add(receipt.received);
+    onStaged();
+    return receipt;
+  }
+}

@@ -1,0 +1,34 @@
+import { UsageError } from "../../schemas/errors";
+import { withStore } from "../open-store";
+import { terminalLog } from "../output";
+import { createApp, listen } from "./http";
+import { stopSignal, whenAborted } from "./lifetime";
+import { DEFAULT_PORT, type ServeOptions } from "./options";
+import { registerPage } from "./page";
+import { Refusal } from "./refusal";
+import { announce } from "./server";
+
+const OF_THE_PAGE = ["stack", "data", "json", "host", "port", "token", "mapTiles"];
+
+/** A stack has its own pipeline, so only the page runs here. */
+export async function serveStackPage(options: ServeOptions, token: string | undefined): Promise<void> {
+  const stray = Object.keys(options).find((name) => !OF_THE_PAGE.includes(name));
+  if (stray !== undefined) {
+    const flag = stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw new UsageError(`with --stack only the page is served, so leave out --${flag}`);
+  }
+  await withStore(options, "read", async (store) => {
+    const app = createApp(token, terminalLog);
+    registerPage(app, store, { simulated: false, tiles: options.mapTiles });
+    app.get("/healthz", async () => ({ status: "ok", failing: [] }));
+    const onRequest = async (): Promise<never> => {
+      throw new Refusal(405, "this server only shows a stack; publish to the feed's Pub/Sub topic");
+    };
+    app.post("/feeds/:name/readings", { onRequest }, onRequest);
+    const url = await listen(app, { host: options.host, port: options.port ?? DEFAULT_PORT });
+    const stopping = stopSignal();
+    announce(options.json, { url }, [`The stack ${options.stack} is shown at ${url}`]);
+    await whenAborted(stopping);
+    await app.close();
+  });
+}
