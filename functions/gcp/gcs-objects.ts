@@ -1,8 +1,5 @@
-import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
-import { type Bucket, CRC32C, type File, type FileMetadata, IdempotencyStrategy, Storage } from "@google-cloud/storage";
-import { codeOf, messageOf, UnreadableInputError } from "../../schemas/errors";
+import { type Bucket, CRC32C, type File, IdempotencyStrategy, Storage } from "@google-cloud/storage";
 import { parseInstant } from "../../schemas/time";
 import type { ObjectBody, ObjectInfo, ObjectStore } from "../ports/objects";
 import { attempt, CloudError, NOT_FOUND, unless } from "./errors";
@@ -44,18 +41,26 @@ export class GcsObjects implements ObjectStore {
   }
 
   /**
-   * The live object, or the given generation of it; an overwrite during the read cannot mix two of them.
-   * One that was stored with `Content-Encoding: gzip` comes unpacked. A missing one fails with the code 404.
+   * The live object, or the given generation of it; a missing one fails with the code 404. The bytes come as they are
+   * stored, also with `Content-Encoding: gzip`: the archive keeps them so, and the decoders unpack them.
    */
-  async *stream(name: string, generation?: string): AsyncGenerator<Uint8Array> {
-    const [metadata] = await attempt(`read ${this.uri(name)}`, this.bucket.file(name, { generation }).getMetadata());
-    const stored = this.storedBytes(name, metadata);
-    if (metadata.contentEncoding !== "gzip") return yield* stored;
-    try {
-      yield* Readable.from(stored).compose(createGunzip());
-    } catch (cause) {
-      if (!String(codeOf(cause)).startsWith("Z_")) throw cause;
-      throw new UnreadableInputError(`it is marked as gzip but is damaged: ${messageOf(cause)}`, { cause });
+  async *stream(name: string, wanted?: string): AsyncGenerator<Uint8Array> {
+    const action = `read ${this.uri(name)}`;
+    const [{ generation, size, crc32c }] = await attempt(
+      action,
+      this.bucket.file(name, { generation: wanted }).getMetadata(),
+    );
+    const file = this.bucket.file(name, { generation });
+    const checksum = new CRC32C();
+    // By ranges, because when a reader leaves the client's own stream early, it closes every other call's socket too.
+    for (let start = 0; start < Number(size); start += PART_BYTES) {
+      const end = Math.min(start + PART_BYTES, Number(size)) - 1;
+      const [part] = await attempt(action, file.download({ start, end, decompress: false }));
+      checksum.update(part);
+      if (end + 1 === Number(size) && crc32c && !checksum.validate(crc32c)) {
+        throw new CloudError(action, "its checksum does not match");
+      }
+      for (let at = 0; at < part.length; at += CHUNK_BYTES) yield part.subarray(at, at + CHUNK_BYTES);
     }
   }
 
@@ -104,22 +109,6 @@ export class GcsObjects implements ObjectStore {
       await pipeline(whole, upload);
     } catch (cause) {
       throw bodyFault ?? new CloudError(`write ${this.uri(file.name)}`, cause);
-    }
-  }
-
-  /** By ranges, because when a reader leaves the client's own stream early, it closes every other call's socket too. */
-  private async *storedBytes(name: string, { generation, size, crc32c }: FileMetadata): AsyncGenerator<Buffer> {
-    const action = `read ${this.uri(name)}`;
-    const file = this.bucket.file(name, { generation });
-    const checksum = new CRC32C();
-    for (let start = 0; start < Number(size); start += PART_BYTES) {
-      const end = Math.min(start + PART_BYTES, Number(size)) - 1;
-      const [part] = await attempt(action, file.download({ start, end, decompress: false }));
-      checksum.update(part);
-      if (end + 1 === Number(size) && crc32c && !checksum.validate(crc32c)) {
-        throw new CloudError(action, "its checksum does not match");
-      }
-      for (let at = 0; at < part.length; at += CHUNK_BYTES) yield part.subarray(at, at + CHUNK_BYTES);
     }
   }
 }

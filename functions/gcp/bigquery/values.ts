@@ -37,6 +37,7 @@ function instantOf(text: string): string {
 function scalarOf(type: ColumnType, text: string): Value {
   switch (type) {
     case "INT64":
+      return Number.isSafeInteger(Number(text)) ? Number(text) : text;
     case "FLOAT64":
       return Number(text);
     case "BOOL":

@@ -1,6 +1,7 @@
 """Starts bqemulator with what Littoral's tests need and it lacks. docs/testing.md lists each change."""
 
 import os
+import re
 import tempfile
 from urllib.parse import quote
 from urllib.request import urlopen
@@ -35,7 +36,7 @@ def resolved(tree, project, ctx):
         if meta is None:
             raise NotFoundError(f"Not found: Table {owner}:{table.db}.{table.name}")
         if meta.view_query:
-            view = resolved(sqlglot.parse_one(meta.view_query, read="bigquery"), project, ctx)
+            view = resolved(parsed(meta.view_query)[0], project, ctx)
             table.replace(view.subquery(table.alias_or_name))
         else:
             table.set("db", exp.to_identifier(schema_name(owner, table.db), quoted=True))
@@ -43,11 +44,16 @@ def resolved(tree, project, ctx):
     return tree
 
 
+def unescaped(sql):
+    """sqlglot knows neither of these escapes."""
+    return re.sub(r"\\\\|\\(`)|\\u(\w{4})", lambda m: m[1] or (chr(int(m[2], 16)) if m[2] else m[0]), sql)
+
+
 def parsed(sql):
     if len(sql.encode()) > LONGEST_QUERY:
         raise InvalidQueryError("The query is too large.")
     try:
-        return [tree for tree in sqlglot.parse(sql, read="bigquery") if tree]
+        return [tree for tree in sqlglot.parse(unescaped(sql), read="bigquery") if tree]
     except sqlglot.errors.SqlglotError as error:
         raise InvalidQueryError(f"Syntax error: {str(error).splitlines()[0]}") from error
 

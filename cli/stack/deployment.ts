@@ -1,0 +1,37 @@
+import { BigQueryWarehouse } from "../../functions/gcp/bigquery-warehouse";
+import { GcsObjects } from "../../functions/gcp/gcs-objects";
+import type { Lease } from "../../functions/gcp/lease";
+import { checkFormat, FORMAT_OBJECT } from "../../functions/store/format";
+import { LittoralError } from "../../schemas/errors";
+import type { StackOutputs } from "../../schemas/stack-outputs";
+import { readStackOutputs } from "./outputs";
+
+/** A deployed stack, reached with the user's own Google credentials. */
+export interface Deployment {
+  stack: string;
+  outputs: StackOutputs;
+  objects: GcsObjects;
+  warehouse(lease?: Lease): BigQueryWarehouse;
+}
+
+export async function openDeployment(stack: string): Promise<Deployment> {
+  const outputs = await readStackOutputs(stack);
+  const { project, dataset, datasetLocation: location, bucket } = outputs;
+  const objects = new GcsObjects(bucket);
+  if (!(await checkFormat(objects))) {
+    throw new LittoralError(`${objects.uri(FORMAT_OBJECT)} is missing; run \`pulumi up --refresh --stack ${stack}\``);
+  }
+  return {
+    stack,
+    outputs,
+    objects,
+    warehouse: (lease) => new BigQueryWarehouse({ project, dataset, location, objects, lease }),
+  };
+}
+
+export function notDeployed({ stack, outputs }: Deployment, feed: string): LittoralError {
+  return new LittoralError(
+    `the stack ${stack} has no feed ${feed}, only ${Object.keys(outputs.feeds).join(", ")}; ` +
+      "add it to the config key `feeds`, and run `pulumi up`",
+  );
+}

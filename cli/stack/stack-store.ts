@@ -1,0 +1,63 @@
+// A deployed stack as a store. The command runs the same steps as the functions, under the same lease.
+import { withLease } from "../../functions/gcp/lease";
+import { inParallel } from "../../functions/parallel";
+import type { ObjectStore } from "../../functions/ports/objects";
+import { clearManifest, savedManifest } from "../../functions/refresh/manifest";
+import { RECEIPTS } from "../../functions/staging/receipt";
+import { refresh } from "../../functions/steps/refresh";
+import { restage } from "../../functions/steps/restage";
+import { storedFeed } from "../../functions/store/feeds";
+import { LittoralError } from "../../schemas/errors";
+import type { FeedFile } from "../../schemas/feed/files";
+import { digest } from "../../schemas/ids";
+import { tick } from "../../schemas/time";
+import { terminalLog as log, note } from "../output";
+import type { Store } from "../store";
+import { type Deployment, notDeployed, openDeployment } from "./deployment";
+
+/** Only Pulumi changes a stack's feeds, since it owns their tables. */
+async function requireDeployed(deployment: Deployment, { feed }: FeedFile): Promise<void> {
+  const deployed = await storedFeed(deployment.objects, feed.name);
+  if (!deployed) throw notDeployed(deployment, feed.name);
+  if (digest(deployed.feed) === digest(feed)) return;
+  throw new LittoralError(
+    `the feed ${feed.name} differs from the one in the stack ${deployment.stack}; deploy it with \`pulumi up\` first`,
+  );
+}
+
+async function refreshInTurn(deployment: Deployment, prepare?: (objects: ObjectStore) => Promise<void>): Promise<void> {
+  const onWait = (): void => note("Waiting for the stack's own refresh to end.");
+  await withLease(deployment.objects, { whenBusy: "wait", onWait }, async (lease) => {
+    await prepare?.(lease.objects);
+    await refresh({ objects: lease.objects, warehouse: deployment.warehouse(lease), log }, tick());
+  });
+}
+
+async function rebuild(deployment: Deployment, file: FeedFile): Promise<void> {
+  const { objects } = deployment;
+  const { feed } = file;
+  await requireDeployed(deployment, file);
+  const earlier = await objects.list(`${RECEIPTS}${feed.name}/`);
+  await restage({ objects, log }, deployment.warehouse(), feed);
+
+  // What an older feed file staged may not fit the tables. It goes only now, so an interruption loses nothing.
+  await refreshInTurn(deployment, async (held) => {
+    const manifest = await savedManifest(held, feed.name);
+    if (manifest) await clearManifest(held, feed.name, { ...manifest, receiptObjects: [], stagedObjects: [] });
+    await inParallel(earlier, 16, ({ name }) => held.delete(name));
+  });
+}
+
+export async function openStackStore(stack: string): Promise<Store> {
+  const deployment = await openDeployment(stack);
+  const warehouse = deployment.warehouse();
+  return {
+    objects: deployment.objects,
+    warehouse,
+    remember: (file) => requireDeployed(deployment, file),
+    refresh: () => refreshInTurn(deployment),
+    rebuild: (file) => rebuild(deployment, file),
+    exportParquet: async (select, path) => (await import("./parquet.js")).writeParquet(warehouse.scan(select), path),
+    close: async () => undefined,
+  };
+}
