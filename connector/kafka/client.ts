@@ -3,7 +3,7 @@ import { connect as connectTls } from "node:tls";
 import { type ISocketFactoryArgs, Kafka, logLevel, type SASLOptions } from "kafkajs";
 import { settleWithin } from "../retry";
 import { registerCodecs } from "./codecs";
-import { quietenIdleTimer } from "./idle-timer";
+import { mendKafkaJs } from "./kafkajs-fixes";
 import type { KafkaSettings } from "./settings";
 
 // KafkaJS nests its retries, so that a few take minutes. Callers retry instead, with a fresh client.
@@ -19,7 +19,7 @@ export class KafkaClient {
 
   constructor({ brokers, tls, sasl }: KafkaSettings) {
     registerCodecs();
-    quietenIdleTimer();
+    mendKafkaJs();
     // KafkaJS tries the brokers in turn, and must get as far as the last.
     const retry = { ...BRIEF_RETRY, retries: Math.max(BRIEF_RETRY.retries, brokers.length - 1) };
     this.kafka = new Kafka({

@@ -65,6 +65,7 @@ export class KafkaSession {
       heartbeatInterval: HEARTBEAT_MS,
       // Leaving the group waits for the fetch that is under way.
       maxWaitTimeInMs: 250,
+      maxBytes: 4_000_000,
       retry: { retries: BRIEF_RETRY.retries + source.kafka.brokers.length, restartOnFailure: async () => false },
     });
     this.handOver = new HandOver(source.sink, (positions) => this.confirm(positions), fail);

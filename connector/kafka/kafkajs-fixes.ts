@@ -1,0 +1,59 @@
+// KafkaJS has had no release since 2.2.4, so two of its faults are mended here.
+interface RequestQueue {
+  pending: unknown[];
+  scheduleCheckPendingRequests(): void;
+}
+
+interface FetchedPartition {
+  abortedTransactions: { producerId: string; firstOffset: string }[] | null;
+  messages: {
+    offset: string;
+    isControlRecord: boolean;
+    batchContext?: { producerId: string; inTransaction: boolean };
+  }[];
+}
+
+interface Broker {
+  fetch(request: unknown): Promise<{ responses: { partitions: FetchedPartition[] }[] }>;
+}
+
+const queue: RequestQueue = require("kafkajs/src/network/requestQueue").prototype;
+const broker: Broker = require("kafkajs/src/broker").prototype;
+const { scheduleCheckPendingRequests } = queue;
+const { fetch: fetchRecords } = broker;
+
+/**
+ * KafkaJS sets a timer with a negative delay after each look at its queue of requests, even an empty one.
+ * An idle connection then wakes the process a thousand times a second, and Node 24 prints a warning.
+ */
+function scheduleOnlyIfPending(this: RequestQueue): void {
+  if (this.pending.length > 0) scheduleCheckPendingRequests.call(this);
+}
+
+/**
+ * KafkaJS lets aborted records through where transactions overlap, or a record's key is four zero bytes.
+ * Marked as control records, they are hidden and yet move the position on.
+ */
+function hideAborted(partition: FetchedPartition): void {
+  const ahead = (partition.abortedTransactions ?? []).toSorted((a, b) => Number(b.firstOffset) - Number(a.firstOffset));
+  if (ahead.length === 0) return;
+  const aborting = new Set<string | undefined>();
+  for (const message of partition.messages) {
+    while (Number(ahead.at(-1)?.firstOffset) <= Number(message.offset)) aborting.add(ahead.pop()?.producerId);
+    const { producerId, inTransaction } = message.batchContext ?? {};
+    if (message.isControlRecord) aborting.delete(producerId);
+    else if (inTransaction && aborting.has(producerId)) message.isControlRecord = true;
+  }
+  partition.abortedTransactions = [];
+}
+
+async function fetchCommitted(this: Broker, request: unknown): ReturnType<Broker["fetch"]> {
+  const answer = await fetchRecords.call(this, request);
+  for (const partition of answer.responses.flatMap(({ partitions }) => partitions)) hideAborted(partition);
+  return answer;
+}
+
+export function mendKafkaJs(): void {
+  queue.scheduleCheckPendingRequests = scheduleOnlyIfPending;
+  broker.fetch = fetchCommitted;
+}
