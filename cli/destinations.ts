@@ -6,7 +6,7 @@ import type { RecordSink, SourceRecord } from "../connector/records";
 import type { ObjectStore } from "../functions/ports/objects";
 import { archiveRecords } from "../functions/steps/archive";
 import { checkFormat } from "../functions/store/format";
-import { UsageError } from "../schemas/errors";
+import { LittoralError, UsageError } from "../schemas/errors";
 import type { FeedFile } from "../schemas/feed/files";
 import { resolveFeed } from "./feeds";
 import { layoutOf } from "./local/layout";
@@ -70,10 +70,16 @@ async function openPubSub(kind: Destination["kind"], topic: string, setAside: Se
   return { kind, name: `the Pub/Sub topic ${topic}`, send, close: () => publisher.close() };
 }
 
+async function deployedTopic(stack: string, feed: string): Promise<string> {
+  const { project, feeds } = await (await import("./stack/outputs.js")).readStackOutputs(stack);
+  if (!Object.hasOwn(feeds, feed)) throw new LittoralError(`the stack ${stack} has no feed ${feed}`);
+  return `projects/${project}/topics/${feeds[feed]?.topic}`;
+}
+
 /** Checks the options. It connects at the first send; the caller closes it. */
 export async function openDestination(options: DestinationOptions, file: FeedFile): Promise<Destination> {
   const { feed } = file;
-  const { pubsub } = options;
+  const { pubsub, stack } = options;
   if ([options.kafka, options.mqtt, pubsub].filter((given) => given !== undefined).length > 1) {
     throw new UsageError("give one destination only: --kafka, --pubsub or --mqtt");
   }
@@ -98,6 +104,7 @@ export async function openDestination(options: DestinationOptions, file: FeedFil
     return { kind: "mqtt", name, send: (records) => sink.send(records), close: () => sink.close() };
   }
   if (pubsub !== undefined) return openPubSub("pubsub", pubsub, oversize);
+  if (stack !== undefined) return openPubSub("stack", await deployedTopic(stack, feed.name), oversize);
   return openStore(options, file);
 }
 
