@@ -1,4 +1,6 @@
+import { checkFormat } from "../functions/store/format";
 import { UsageError } from "../schemas/errors";
+import { layoutOf } from "./local/layout";
 import type { GlobalOptions } from "./options";
 import { terminalLog } from "./output";
 import type { Store } from "./store";
@@ -23,4 +25,12 @@ export async function withStore<T>(
   } finally {
     await store.close();
   }
+}
+
+/** The bucket alone, for checks that come before a store is created or its warehouse is waited for. */
+export async function bucketOf(options: GlobalOptions): Promise<Pick<Store, "objects">> {
+  if (options.stack !== undefined) return withStore(options, "read", async ({ objects }) => ({ objects }));
+  const layout = layoutOf(options.data ?? DEFAULT_STORE);
+  await checkFormat(layout.objects);
+  return layout;
 }

@@ -4,16 +4,13 @@ import { decodeReference } from "../../functions/decode/reference";
 import { referenceNamed } from "../../functions/staging/fill-batch";
 import type { Receipt } from "../../functions/staging/receipt";
 import { receiveFile, refuseIfUnusable } from "../../functions/steps/receive";
-import { checkFormat } from "../../functions/store/format";
 import type { Feed, Reference } from "../../schemas/feed/feed";
-import type { FeedFile } from "../../schemas/feed/files";
-import { accountingSelect, type BatchAccount, totalOf } from "../../schemas/models/accounting";
+import { type BatchAccount, totalOf } from "../../schemas/models/accounting";
 import { textIn } from "../../schemas/sql/literals";
-import { describeCounts } from "../counts";
+import { accountsOf, describeCounts } from "../accounts";
 import { adoptFeed, resolveFeed } from "../feeds";
 import { aboutFile, type InputFile, openInputFile } from "../input-file";
-import { layoutOf } from "../local/layout";
-import { DEFAULT_STORE, withStore } from "../open-store";
+import { bucketOf, withStore } from "../open-store";
 import type { GlobalOptions } from "../options";
 import { counted, print, printJson, warn } from "../output";
 import { Progress } from "../progress";
@@ -35,13 +32,6 @@ async function checkUsable({ open }: InputFile, feed: Feed, reference: Reference
     firstReject ??= chunk.rejects[0] && `position ${chunk.rejects[0].position}: ${chunk.rejects[0].reason}`;
   }
   refuseIfUnusable({ received: rejected, rejected, firstReject });
-}
-
-async function feedToLoad(options: LoadOptions): Promise<FeedFile> {
-  if (options.stack !== undefined) return withStore(options, "read", (store) => resolveFeed(store, options.feed));
-  const layout = layoutOf(options.data ?? DEFAULT_STORE);
-  await checkFormat(layout.objects);
-  return resolveFeed(layout, options.feed);
 }
 
 async function receiveAll(store: Store, feed: Feed, files: InputFile[], reference?: string): Promise<Receipt[]> {
@@ -80,7 +70,7 @@ function warnAbout({ source, warnings, rejected, firstReject }: Receipt, account
 }
 
 export async function load(paths: string[], options: LoadOptions): Promise<void> {
-  const file = await feedToLoad(options);
+  const file = await resolveFeed(await bucketOf(options), options.feed);
   const { feed } = file;
   const reference = options.reference === undefined ? undefined : referenceNamed(feed, options.reference);
   const inputs: InputFile[] = [];
@@ -101,9 +91,7 @@ export async function load(paths: string[], options: LoadOptions): Promise<void>
       "batch",
       receipts.map(({ batch }) => batch),
     );
-    const accounts = await store.warehouse.query<BatchAccount>(
-      `SELECT * FROM (${accountingSelect(sql, feed)}) AS accounts WHERE ${isOurs} ORDER BY arrived_at`,
-    );
+    const accounts = (await accountsOf(store.warehouse, [feed], isOurs)).reverse();
     for (const receipt of receipts)
       warnAbout(
         receipt,

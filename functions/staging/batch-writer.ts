@@ -1,10 +1,9 @@
 import type { Feed, Reference } from "../../schemas/feed/feed";
 import { formatInstant, type Micros } from "../../schemas/time";
 import type { Decoded, DecodedReference, Reject } from "../decode/types";
-import type { ObjectStore } from "../ports/objects";
 import type { Archived } from "../store/archive-names";
 import { type LineEncoder, logLineEncoder, type Provenance } from "./log-lines";
-import { PartWriter } from "./part-writer";
+import { type PartOutput, PartWriter } from "./part-writer";
 import { newAttempt, type Receipt, type Rollback, STAGED_ROWS } from "./receipt";
 import { Tally } from "./tally";
 
@@ -27,7 +26,7 @@ export class BatchWriter {
   private firstArrival = Infinity;
 
   constructor(
-    objects: ObjectStore,
+    objects: PartOutput,
     readonly feed: Feed,
     readonly archived: Archived,
   ) {

@@ -1,5 +1,7 @@
 import type { ObjectStore } from "../ports/objects";
 
+export type PartOutput = Pick<ObjectStore, "write" | "delete">;
+
 const PART_BYTES = 16 * 1024 * 1024;
 
 /** Writes text as a run of objects, so that a batch of any size needs little memory. */
@@ -10,7 +12,7 @@ export class PartWriter {
   private writing: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly objects: ObjectStore,
+    private readonly objects: PartOutput,
     private readonly prefix: string,
   ) {}
 

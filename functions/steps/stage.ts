@@ -3,20 +3,27 @@ import type { Feed } from "../../schemas/feed/feed";
 import type { ObjectStore } from "../ports/objects";
 import { BatchWriter } from "../staging/batch-writer";
 import { fillBatch } from "../staging/fill-batch";
+import type { PartOutput } from "../staging/part-writer";
 import { type Receipt, submit } from "../staging/receipt";
 import { type Archived, parseArchiveName } from "../store/archive-names";
 import { storedFeed } from "../store/feeds";
 import type { StageContext } from "./context";
 
-async function decodeArchived(objects: ObjectStore, feed: Feed, archived: Archived): Promise<BatchWriter> {
-  const writer = new BatchWriter(objects, feed, archived);
+/** An object that cannot be read at all becomes one reject. */
+export async function decodeArchived(
+  objects: ObjectStore,
+  feed: Feed,
+  archived: Archived,
+  output: PartOutput = objects,
+): Promise<BatchWriter> {
+  const writer = new BatchWriter(output, feed, archived);
   try {
     await fillBatch(writer, () => objects.stream(archived.object));
     return writer;
   } catch (error) {
     await writer.discard();
     if (!(error instanceof UnreadableInputError)) throw error;
-    const refusal = new BatchWriter(objects, feed, archived);
+    const refusal = new BatchWriter(output, feed, archived);
     const rejects = [{ position: 0, reason: error.message, text: `(the whole of ${archived.object})` }];
     await refusal.addChunk({ readings: [], rejects, unknownFields: [] });
     return refusal;
