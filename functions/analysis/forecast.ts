@@ -56,7 +56,7 @@ export function forecastOf(series: HourlySeries, { range }: Pick<Metric, "range"
   });
   const { model, misses, meanError } = scores.reduce((best, next) => (next.meanError < best.meanError ? next : best));
   if (misses.length < FEWEST_SCORED_HOURS) {
-    return noForecast(`too little data: the models need ${FEWEST_SCORED_HOURS} hours to be scored on in the last week`);
+    return noForecast(`too little data: under ${FEWEST_SCORED_HOURS} hours to score in the last week`);
   }
 
   const [least, most] = range?.fail ?? [];
