@@ -1,6 +1,7 @@
 // A service exports `install()`, which may be repeated, and `start()`, which gives `{env, stop(), resume()}`.
 // ./tools/storage.mjs is a short example.
 import * as bigquery from "./tools/bigquery.mjs";
+import * as googlesql from "./tools/googlesql.mjs";
 import * as kafka from "./tools/kafka.mjs";
 import * as oldKafka from "./tools/kafka-old.mjs";
 import * as mosquitto from "./tools/mosquitto.mjs";
@@ -11,6 +12,7 @@ import * as storage from "./tools/storage.mjs";
 
 export const SERVICES = {
   bigquery,
+  googlesql,
   kafka,
   "kafka-old": oldKafka,
   mosquitto,
