@@ -3,6 +3,7 @@
 import * as bigquery from "./tools/bigquery.mjs";
 import * as googlesql from "./tools/googlesql.mjs";
 import * as kafka from "./tools/kafka.mjs";
+import * as kafkaConnect from "./tools/kafka-connect.mjs";
 import * as oldKafka from "./tools/kafka-old.mjs";
 import * as mosquitto from "./tools/mosquitto.mjs";
 import * as node24 from "./tools/node24.mjs";
@@ -14,6 +15,7 @@ export const SERVICES = {
   bigquery,
   googlesql,
   kafka,
+  "kafka-connect": kafkaConnect,
   "kafka-old": oldKafka,
   mosquitto,
   node24,
