@@ -29,7 +29,7 @@ export async function forecast(options: AnalysisOptions): Promise<void> {
       result.forecastFor && DateTime.fromISO(result.forecastFor, { zone }).toFormat("yyyy-MM-dd HH:mm"),
       ...[result.value, result.low, result.high].map((value) => rounded(value)),
       rounded(result.meanError, 2),
-      result.model ?? `none: ${result.reason}`,
+      result.model?.replace("_", " ") ?? `none: ${result.reason}`,
     ]),
   );
 }

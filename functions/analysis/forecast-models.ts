@@ -47,5 +47,5 @@ const dailyCycle: Model = (series, last, latest) => {
 const persistence: Model = (_series, _last, latest) => latest;
 
 /** Of models that do equally well, the earlier is used. */
-export const MODELS = { persistence, "least-squares": leastSquares, "daily-cycle": dailyCycle };
+export const MODELS = { persistence, least_squares: leastSquares, daily_cycle: dailyCycle };
 export type ModelName = keyof typeof MODELS;

@@ -1,5 +1,5 @@
 import type { Feed } from "../../schemas/feed/feed";
-import { EVERYTHING, isNothing, type Scope } from "../../schemas/models/scope";
+import { EVERYTHING, inStations, isNothing, type Scope } from "../../schemas/models/scope";
 import type { WarehouseReader } from "../../schemas/sql/reader";
 import { forecastsTable, trendsTable } from "../../schemas/tables/analysis-tables";
 import type { Table } from "../../schemas/tables/table";
@@ -8,7 +8,7 @@ import type { Log } from "../ports/log";
 import { type ObjectStore, readJson, writeJson } from "../ports/objects";
 import type { Warehouse } from "../ports/warehouse";
 import { changedSince, type FeedState, readFeedState } from "../store/feed-state";
-import { replacements } from "./analysis-writes";
+import { resultRows } from "./result-rows";
 import { stationForecasts } from "./station-forecasts";
 import { stationTrends } from "./station-trends";
 import { type Analysed, readStations, type Selection } from "./stations";
@@ -65,7 +65,11 @@ export async function refreshAnalysis(
 
     const stations = await readStations(warehouse, feed, scope);
     const results = await analysis.compute(warehouse, { feed, metrics: feed.metrics, stations });
-    for (const writes of replacements(analysis.table(feed), feed, scope, results)) await warehouse.write(writes);
+    const table = analysis.table(feed);
+    await warehouse.write([
+      { kind: "delete", table, where: inStations(scope) },
+      { kind: "rows", table, rows: resultRows(table, feed, results) },
+    ]);
     // A run that found no station cost nothing, and must not make the first readings wait.
     const ranAt = stations.length === 0 ? 0 : now;
     progress[analysis.name] = { revision: state.revision, modelDigest: state.modelDigest, ranAt };

@@ -42,7 +42,7 @@ export function forecastsTable(feed: Feed): Table {
       column("value", "FLOAT64", "The forecast of that hour's mean."),
       column("low", "FLOAT64", `The lower end of the ${FORECAST_INTERVAL_PERCENT}% interval.`),
       column("high", "FLOAT64", `The upper end of the ${FORECAST_INTERVAL_PERCENT}% interval.`),
-      column("model", "STRING", "The model that did best on the station's own history."),
+      column("model", "STRING", "persistence, least_squares or daily_cycle: the best on the station's last week."),
       column("mean_error", "FLOAT64", "That model's mean absolute error."),
       column("reason", "STRING", "Why there is no result."),
     ],

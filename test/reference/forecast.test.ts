@@ -31,7 +31,7 @@ function* trials(series: (number | null)[], metric: Metric) {
     yield {
       chosen: Math.abs(value - actual),
       persistence: missOf(MODELS.persistence),
-      leastSquares: missOf(MODELS["least-squares"]),
+      leastSquares: missOf(MODELS.least_squares),
       held: Number(low! <= actual && actual <= high!),
     };
   }

@@ -10,7 +10,7 @@ describe("a forecast", () => {
 
     const forecast = forecastOf(series, {});
 
-    expect(forecast.model).toBe("least-squares");
+    expect(forecast.model).toBe("least_squares");
     expect(forecast.value).toBeCloseTo(25, 10);
     expect(forecast.errors?.persistence).toBeCloseTo(0.5, 10);
   });
@@ -19,7 +19,7 @@ describe("a forecast", () => {
     const series = hours(30, (hour) => (hour < 6 ? 1000 : hour === 6 ? 24 : 0));
 
     // The oldest of 24 points has the weight 1/24 - 11.5 * 12.5 / 1150.
-    expect(MODELS["least-squares"](series, 29, 0)).toBeCloseTo(-2, 10);
+    expect(MODELS.least_squares(series, 29, 0)).toBeCloseTo(-2, 10);
   });
 
   it("follows a daily cycle", () => {
@@ -27,7 +27,7 @@ describe("a forecast", () => {
 
     const forecast = forecastOf(hours(HISTORY_HOURS, cycle), {});
 
-    expect(forecast.model).toBe("daily-cycle");
+    expect(forecast.model).toBe("daily_cycle");
     expect(forecast.value).toBeCloseTo(cycle(HISTORY_HOURS), 10);
     expect(forecast.scoredHours).toBe(168);
   });

@@ -1,6 +1,4 @@
-import { replacements } from "../../../functions/analysis/analysis-writes";
 import { refreshAnalysis } from "../../../functions/analysis/refresh-analysis";
-import { EVERYTHING } from "../../../schemas/models/scope";
 import { trendsTable } from "../../../schemas/tables/analysis-tables";
 import { DAY, formatInstant, HOUR, MINUTE } from "../../../schemas/time";
 import { at, feedFile, openPipeline } from "../../support/pipeline";
@@ -67,8 +65,8 @@ describe("the forecasts table", () => {
       const lake = await analysed(csv(ramp("New", NOW), ramp("Old", long)), lakeFile(`window: ${window}`));
 
       expect(await lake.forecasts()).toMatchObject([
-        { site: "New", forecast_for: "2026-07-15T01:00:00Z", value: expect.closeTo(31, 8), model: "least-squares" },
-        { site: "Old", forecast_for: "1965-03-01T06:00:00Z", value: expect.closeTo(31, 8), model: "least-squares" },
+        { site: "New", forecast_for: "2026-07-15T01:00:00Z", value: expect.closeTo(31, 8), model: "least_squares" },
+        { site: "Old", forecast_for: "1965-03-01T06:00:00Z", value: expect.closeTo(31, 8), model: "least_squares" },
       ]);
     },
   );
@@ -178,29 +176,12 @@ describe("the pace of the analysis", () => {
   });
 });
 
-describe("thousands of stations", () => {
-  it("are written in several transactions, which together replace every earlier row", async () => {
-    const lake = await analysed(csv(summers("A", 1)));
-    const table = trendsTable(lake.feed);
-    const transactionsOf = (ids: number[]) => {
-      const results = ids.flatMap((id) =>
-        lake.feed.metrics.map((metric) => ({
-          station: { id, name: `S${id}` } as any,
-          metric,
-          result: { n: ids.length },
-        })),
-      );
-      return replacements(table, lake.feed, EVERYTHING, results);
-    };
-    const stale = [0, 1, 2, 1999, 2000, 2001, 2002, 4000].map((id) => ({ station_id: id, n: -1 }));
-    await lake.warehouse.write([{ kind: "rows", table, rows: stale }]);
+describe("many stations", () => {
+  it("each get their own result, though their series come in several pages", async () => {
+    const sites = Array.from({ length: 450 }, (_, index) => String(index).padStart(3, "0"));
 
-    const transactions = transactionsOf(Array.from({ length: 1010 }, (_, index) => 2020 - 2 * index));
-    for (const writes of transactions) await lake.warehouse.write(writes);
+    const lake = await analysed(csv(...sites.map((site) => summers(site, Number(site) / 64))));
 
-    expect(transactions).toHaveLength(2);
-    expect(await lake.query("SELECT n, COUNT(*) AS count FROM lake_trends GROUP BY n")).toEqual([
-      { n: 1010, count: 2020 },
-    ]);
+    expect(await lake.trends()).toMatchObject(sites.map((site) => ({ site, n: 5, slope: Number(site) / 64 })));
   });
 });
