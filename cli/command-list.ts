@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { defineAlerts, defineBacktest } from "./commands/alerts";
 import { defineBridge } from "./commands/bridge";
+import { defineDashboards } from "./commands/dashboards";
 import { defineDemo } from "./commands/demo";
 import { defineExport } from "./commands/export";
 import { defineForecast } from "./commands/forecast";
@@ -31,6 +32,7 @@ export const COMMANDS: ((program: Command) => void)[] = [
   defineExport,
   defineTrend,
   defineForecast,
+  defineDashboards,
   definePoll,
   defineBridge,
   definePublish,

@@ -1,8 +1,7 @@
 import { Client, type estypes } from "@elastic/elasticsearch";
-import { LittoralError } from "../../schemas/errors";
 import { addressOf, authorization, type Connection } from "../../schemas/search/connection";
 import { Field } from "../../schemas/search/mappings";
-import { DEFAULT_PREFIX, PREFIX_PATTERN, PREFIX_RULE } from "../../schemas/search/names";
+import { checkPrefix, DEFAULT_PREFIX } from "../../schemas/search/names";
 import { formatInstant } from "../../schemas/time";
 import type { Document, IndexInfo, Operation, Outcome, SearchIndex, Selection, Stored } from "../ports/search";
 import { explained, outcomeOf, statusOf, typeOf } from "./responses";
@@ -38,8 +37,7 @@ export class ElasticsearchIndex implements SearchIndex {
   private readonly client: Client;
 
   constructor({ endpoint, credentials, prefix = DEFAULT_PREFIX }: Connection) {
-    if (!PREFIX_PATTERN.test(prefix)) throw new LittoralError(`in the index prefix, ${PREFIX_RULE}`);
-    this.prefix = prefix;
+    this.prefix = checkPrefix(prefix);
     this.address = addressOf(endpoint);
     this.client = new Client({
       node: this.address,

@@ -33,11 +33,21 @@ export async function readSyncState(objects: ObjectStore, feed: string): Promise
     if (error instanceof SyntaxError) return undefined;
     throw error;
   });
-  return { revision: 0, pending: EVERYTHING, waiting: {}, years: {}, places: {}, sweptAt: 0, ...stored };
+  return stored ?? { revision: 0, pending: EVERYTHING, waiting: {}, years: {}, places: {}, sweptAt: 0 };
 }
 
-export function writeSyncState(objects: ObjectStore, feed: string, state: SyncState): Promise<void> {
-  return writeJson(objects, stateName(feed), state);
+/** Gives a function that saves `state` as it then is, unless it is unchanged. */
+export function saverOf(objects: ObjectStore, feed: string, state: SyncState): () => Promise<void> {
+  let saved = JSON.stringify(state);
+  return async () => {
+    const text = JSON.stringify(state);
+    if (text === saved) return;
+    // A command may sync or reset beside a server. The place that is further back holds, so nothing is skipped.
+    const stored = await readSyncState(objects, feed);
+    if (JSON.stringify(stored) !== saved && stored.revision <= state.revision) return;
+    await writeJson(objects, stateName(feed), state);
+    saved = text;
+  };
 }
 
 /** Makes the next sync rewrite every document of the feed, and delete those that have no reading. */

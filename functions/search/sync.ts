@@ -16,7 +16,7 @@ import { installIndex, outdatedIndices } from "./install";
 import { readPlaces, readSettled } from "./settled";
 import { clip, planSlices, type Slice } from "./slices";
 import { syncSlice } from "./sync-slice";
-import { readSyncState, type SyncState, writeSyncState } from "./sync-state";
+import { readSyncState, type SyncState, saverOf } from "./sync-state";
 import { byYear, hasLost, movedStations, overdueScope, takesWrites, takeYearsToRedo } from "./sync-work";
 
 export { resetIndexSync } from "./sync-state";
@@ -78,8 +78,9 @@ async function readyIndices({ search, feed, names, state, log }: Run): Promise<I
   return search.describe(names.everything);
 }
 
-async function syncAlerts(run: Run, revision: number, index: IndexInfo | undefined): Promise<void> {
-  const { state, warehouse, search, bulk, feed } = run;
+async function syncAlerts(run: Run, revision: number, indices: IndexInfo[]): Promise<void> {
+  const { state, warehouse, search, bulk, feed, names } = run;
+  const index = indices.find(({ name }) => name === names.alerts);
   const known = state.alerts && !hasLost(state.alerts, index) ? state.alerts : undefined;
   if (!index || !takesWrites(index) || known?.revision === revision) return;
   const alerts = await readAlerts(warehouse, feed);
@@ -142,18 +143,39 @@ function remember({ state }: Run, years: Map<number, IndexInfo>): void {
   }
 }
 
+async function workOff(
+  run: Run,
+  years: Map<number, IndexInfo>,
+  deadline: Micros,
+  save: () => Promise<void>,
+): Promise<Pick<Synced, "written" | "deleted">> {
+  const { state, warehouse, feed } = run;
+  const totals = { written: 0, deleted: 0 };
+  let savedAt = clock();
+  for (const [done, slice] of (await planSlices(warehouse, feed, state.pending, [...years.keys()])).entries()) {
+    if (done > 0 && clock() >= deadline) return totals;
+    if (takesWrites(years.get(slice.year))) {
+      const outcomes = await settle(run, slice);
+      totals.written += count(outcomes, "created", "replaced");
+      totals.deleted += count(outcomes, "deleted");
+    } else putOff(run, slice);
+    state.pending = clip(state.pending, [EARLIEST, slice.span[0]]);
+    if (clock() - savedAt < SAVE_EVERY) continue;
+    await save();
+    savedAt = clock();
+  }
+  state.pending = NOTHING;
+  return totals;
+}
+
 /** Makes the index hold what the warehouse holds. After a failure, the next run goes on from the last finished slice. */
 export async function syncIndex(ports: SyncPorts, feed: Feed, options: SyncOptions = {}): Promise<Synced> {
-  const { objects, warehouse, search } = ports;
+  const { objects, search } = ports;
   const { deadline = Infinity, now = clock() } = options;
   const state = await readSyncState(objects, feed.name);
   const names = indexNames(search.prefix, feed.name);
   const run: Run = { ...ports, feed, names, state, now, bulk: new SharedBulk(search) };
-  let saved = { text: JSON.stringify(state), at: clock() };
-  const save = async (): Promise<void> => {
-    if (JSON.stringify(state) !== saved.text) await writeSyncState(objects, feed.name, state);
-    saved = { text: JSON.stringify(state), at: clock() };
-  };
+  const save = saverOf(objects, feed.name, state);
 
   // Read before the tables, so that a change which lands meanwhile is done again and never missed.
   const feedState = await readFeedState(objects, feed.name);
@@ -162,27 +184,11 @@ export async function syncIndex(ports: SyncPorts, feed: Feed, options: SyncOptio
   await gatherWork(run, feedState, years);
   remember(run, years);
 
-  const totals = { written: 0, deleted: 0 };
   try {
-    await syncAlerts(
-      run,
-      feedState.revision,
-      indices.find(({ name }) => name === names.alerts),
-    );
-    const slices = await planSlices(warehouse, feed, state.pending, [...years.keys()]);
-    for (const slice of slices) {
-      if (takesWrites(years.get(slice.year))) {
-        const outcomes = await settle(run, slice);
-        totals.written += count(outcomes, "created", "replaced");
-        totals.deleted += count(outcomes, "deleted");
-      } else putOff(run, slice);
-      state.pending = slice === slices.at(-1) ? NOTHING : clip(state.pending, [EARLIEST, slice.span[0]]);
-      if (clock() >= deadline) break;
-      if (clock() - saved.at >= SAVE_EVERY) await save();
-    }
-    if (slices.length === 0) state.pending = NOTHING;
+    await syncAlerts(run, feedState.revision, indices);
+    const totals = await workOff(run, years, deadline, save);
+    return { ...totals, isComplete: isNothing(state.pending), blockedYears: Object.keys(state.waiting).map(Number) };
   } finally {
     await save();
   }
-  return { ...totals, isComplete: isNothing(state.pending), blockedYears: Object.keys(state.waiting).map(Number) };
 }

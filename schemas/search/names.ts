@@ -1,10 +1,14 @@
 // Indices are chosen by the reading's own time, so an id stays unique and a correction replaces its reading.
+import { LittoralError } from "../errors";
 import type { Span } from "../models/scope";
 import { MILLISECOND, type Micros } from "../time";
 
 export const DEFAULT_PREFIX = "littoral";
-export const PREFIX_PATTERN = /^[a-z][a-z0-9_-]{0,59}$/;
-export const PREFIX_RULE = "use lower-case letters, digits, hyphens and underscores, starting with a letter";
+
+export function checkPrefix(prefix: string): string {
+  if (/^[a-z][a-z0-9_-]{0,59}$/.test(prefix)) return prefix;
+  throw new LittoralError("in the index prefix use lower-case letters, digits, - and _, starting with a letter");
+}
 
 export interface IndexNames {
   /** Matches every year's index. */
