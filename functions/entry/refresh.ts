@@ -1,0 +1,37 @@
+import { http } from "@google-cloud/functions-framework";
+import { SECOND } from "../../schemas/time";
+import type { Webhook } from "../alerts/notify";
+import { BigQueryWarehouse } from "../gcp/bigquery-warehouse";
+import { GcsObjects } from "../gcp/gcs-objects";
+import { withLease } from "../gcp/lease";
+import { handler } from "./handler";
+import { RefreshRounds } from "./refresh-round";
+import { searchIndex } from "./search-index";
+import { optional, required, timeoutSeconds } from "./variables";
+
+function webhooks(): Webhook[] {
+  const urls = { json: optional("LITTORAL_WEBHOOK"), slack: optional("LITTORAL_SLACK_WEBHOOK") };
+  return (["json", "slack"] as const).flatMap((format) => (urls[format] ? [{ url: urls[format], format }] : []));
+}
+
+http(
+  "refresh",
+  handler((log) => {
+    const objects = new GcsObjects(required("LITTORAL_BUCKET"));
+    const address = {
+      project: required("LITTORAL_PROJECT"),
+      dataset: required("LITTORAL_DATASET"),
+      location: required("LITTORAL_DATASET_LOCATION"),
+    };
+    const term = timeoutSeconds() * SECOND;
+    const rounds = new RefreshRounds(webhooks(), searchIndex());
+    return async (call) => {
+      const ran = await withLease(objects, { whenBusy: "skip", term }, async (lease) => {
+        const warehouse = new BigQueryWarehouse({ ...address, objects, lease });
+        await rounds.run({ objects: lease.objects, warehouse, log }, call);
+        return true;
+      });
+      if (!ran) log.info({}, "another refresh holds the lease; this one has nothing to do");
+    };
+  }),
+);

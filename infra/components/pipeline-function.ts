@@ -1,0 +1,159 @@
+import * as gcp from "@pulumi/gcp";
+import * as pulumi from "@pulumi/pulumi";
+import type { FunctionName, Variable } from "../../functions/entry/variables";
+import type { DeployedFunction } from "../../schemas/stack-outputs";
+import type { Bundle } from "../bundle/bundle";
+import { after, Component, type Grant } from "./component";
+import type { Foundation } from "./foundation";
+import { Secret } from "./secret";
+
+/** Direct VPC egress through a subnet, or a Serverless VPC Access connector. */
+export type Egress = ({ subnet: string } | { connector: string }) & { allTraffic: boolean };
+
+export interface PipelineFunctionArgs {
+  project: string;
+  region: string;
+  prefix: string;
+  description: string;
+  bundle: Bundle;
+  sourceBucket: pulumi.Input<string>;
+  /** Example: `512Mi`. Each instance has one CPU. */
+  memory: string;
+  /** At most 570 for a function that Pub/Sub calls, and 1770 for a scheduled one. */
+  timeoutSeconds: number;
+  /** The requests that one instance takes at once. */
+  concurrency: number;
+  maxInstances: number;
+  /** Entries without a value are left out. */
+  environment: Partial<Record<Variable, pulumi.Input<string> | Secret>>;
+  /** All that its own service account may do, beside reading its secrets. */
+  grants: Grant[];
+  /** A cron schedule in UTC. Example: `0 * * * *`. By default, nothing calls it. */
+  schedule?: string;
+  /** By default it reaches only the internet and Google's APIs. */
+  egress?: Egress;
+  foundation: Foundation;
+}
+
+type ServiceConfig = gcp.types.input.cloudfunctionsv2.FunctionServiceConfig;
+
+function networkOf(egress: Egress | undefined): ServiceConfig {
+  if (!egress) return {};
+  const traffic = egress.allTraffic ? "ALL_TRAFFIC" : "PRIVATE_RANGES_ONLY";
+  return "subnet" in egress
+    ? { directVpcNetworkInterfaces: [{ subnetwork: egress.subnet }], directVpcEgress: `VPC_EGRESS_${traffic}` }
+    : { vpcConnector: egress.connector, vpcConnectorEgressSettings: traffic };
+}
+
+function variablesOf({ environment, project, timeoutSeconds }: PipelineFunctionArgs): ServiceConfig {
+  const entries = Object.entries({ ...environment, LITTORAL_TIMEOUT_SECONDS: String(timeoutSeconds) });
+  return {
+    environmentVariables: Object.fromEntries(
+      entries.flatMap(([key, value]) => (value === undefined || value instanceof Secret ? [] : [[key, value]])),
+    ),
+    secretEnvironmentVariables: entries.flatMap(([key, value]) =>
+      value instanceof Secret ? [{ key, projectId: project, secret: value.id, version: value.version }] : [],
+    ),
+  };
+}
+
+/** A private function with a service account of its own, and its schedule. */
+export class PipelineFunction extends Component {
+  /** The run.app address, once the caller may use it. */
+  readonly url: pulumi.Output<string>;
+  readonly timeoutSeconds: number;
+  readonly outputs: pulumi.Output<DeployedFunction>;
+
+  constructor(step: FunctionName, args: PipelineFunctionArgs, options: pulumi.ComponentResourceOptions = {}) {
+    super("PipelineFunction", step, options);
+    const name = `${args.prefix}-${step}`;
+    this.timeoutSeconds = args.timeoutSeconds;
+
+    const account = new gcp.serviceaccount.Account(
+      step,
+      { accountId: name, displayName: `Littoral's ${step} function` },
+      this.child({ dependsOn: args.foundation.ready }),
+    );
+    const secrets = Object.values(args.environment).filter((value) => value instanceof Secret);
+    const grants = [...args.grants, ...secrets.map(({ reading }) => reading)].flatMap((grant) =>
+      grant({ name: step, member: account.member, parent: this }),
+    );
+    const { serviceConfig } = this.createFunction(step, args, account.email, grants);
+
+    // On the Cloud Run service behind the function: the function's own policy does not take this role.
+    const invoker = new gcp.cloudrun.IamMember(
+      `caller-invokes-${step}`,
+      {
+        location: args.region,
+        service: serviceConfig.apply((config) => config?.service.split("/").at(-1) ?? name),
+        role: "roles/run.invoker",
+        member: pulumi.interpolate`serviceAccount:${args.foundation.caller}`,
+      },
+      this.child(),
+    );
+    this.url = after(
+      [invoker],
+      serviceConfig.apply((config) => config?.uri ?? ""),
+    );
+    const job = args.schedule === undefined ? {} : { job: this.createJob(name, args.schedule, args).name };
+    this.outputs = pulumi.output({ name, url: this.url, serviceAccount: account.email, ...job });
+    this.registerOutputs();
+  }
+
+  private createFunction(
+    step: FunctionName,
+    args: PipelineFunctionArgs,
+    serviceAccountEmail: pulumi.Output<string>,
+    dependsOn: pulumi.Resource[],
+  ): gcp.cloudfunctionsv2.Function {
+    // Named by its content: a new zip under an old name would leave the old code running.
+    const source = new gcp.storage.BucketObject(
+      `${step}-source`,
+      { bucket: args.sourceBucket, name: args.bundle.name, source: new pulumi.asset.FileAsset(args.bundle.path) },
+      this.child(),
+    );
+    return new gcp.cloudfunctionsv2.Function(
+      step,
+      {
+        name: `${args.prefix}-${step}`,
+        location: args.region,
+        description: args.description,
+        buildConfig: {
+          runtime: "nodejs24",
+          entryPoint: step,
+          serviceAccount: args.foundation.builder,
+          source: { storageSource: { bucket: source.bucket, object: source.name, generation: source.generation } },
+        },
+        serviceConfig: {
+          serviceAccountEmail,
+          ingressSettings: "ALLOW_INTERNAL_ONLY",
+          availableCpu: "1",
+          availableMemory: args.memory,
+          timeoutSeconds: args.timeoutSeconds,
+          maxInstanceRequestConcurrency: args.concurrency,
+          maxInstanceCount: args.maxInstances,
+          ...variablesOf(args),
+          ...networkOf(args.egress),
+        },
+      },
+      this.child({ dependsOn }),
+    );
+  }
+
+  private createJob(name: string, schedule: string, args: PipelineFunctionArgs): gcp.cloudscheduler.Job {
+    const oidcToken = { serviceAccountEmail: args.foundation.caller, audience: this.url };
+    return new gcp.cloudscheduler.Job(
+      name,
+      {
+        name,
+        region: args.region,
+        description: args.description,
+        schedule,
+        timeZone: "Etc/UTC",
+        attemptDeadline: `${args.timeoutSeconds + 30}s`,
+        httpTarget: { httpMethod: "POST", uri: pulumi.interpolate`${this.url}/`, oidcToken },
+      },
+      this.child(),
+    );
+  }
+}

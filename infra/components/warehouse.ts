@@ -1,0 +1,113 @@
+import * as gcp from "@pulumi/gcp";
+import type * as pulumi from "@pulumi/pulumi";
+import { digest } from "../../schemas/ids";
+import type { ColumnType, Table, View } from "../../schemas/tables/table";
+import { Component, type Grant } from "./component";
+import type { Foundation } from "./foundation";
+
+export interface WarehouseArgs {
+  project: string;
+  /** Example: `water_quality_data`. */
+  dataset: string;
+  /** A region, or `US` or `EU`. */
+  location: string;
+  /** Whether Pulumi refuses to delete or replace a table. */
+  protect: boolean;
+  foundation: Foundation;
+}
+
+// BigQuery reports types by these names, and any other spelling would show as a change on every update.
+const REPORTED_TYPES: Partial<Record<ColumnType, string>> = { FLOAT64: "FLOAT", INT64: "INTEGER", BOOL: "BOOLEAN" };
+const LONGEST_DESCRIPTION = 1024;
+
+function schemaOf({ columns }: Table): string {
+  return JSON.stringify(
+    columns.map(({ name, type, description }) => ({
+      name,
+      type: REPORTED_TYPES[type] ?? type,
+      mode: "NULLABLE",
+      description: [...description].slice(0, LONGEST_DESCRIPTION).join(""),
+    })),
+  );
+}
+
+/** The BigQuery dataset. */
+export class Warehouse extends Component {
+  readonly dataset: pulumi.Output<string>;
+
+  constructor(
+    private readonly args: WarehouseArgs,
+    options: pulumi.ComponentResourceOptions = {},
+  ) {
+    super("Warehouse", "warehouse", options);
+    const { kmsKey, ready } = args.foundation;
+    this.dataset = new gcp.bigquery.Dataset(
+      "dataset",
+      {
+        datasetId: args.dataset,
+        location: args.location,
+        description: "Littoral's readings. They can be rebuilt from its bucket.",
+        defaultEncryptionConfiguration: kmsKey && { kmsKeyName: kmsKey },
+      },
+      this.child({ dependsOn: ready }),
+    ).datasetId;
+    this.registerOutputs();
+  }
+
+  /** Clustered, not partitioned: partitions of readings would be far too small to help. */
+  addTable(table: Table): pulumi.Resource {
+    const { kmsKey } = this.args.foundation;
+    return new gcp.bigquery.Table(
+      table.name,
+      {
+        datasetId: this.dataset,
+        tableId: table.name,
+        description: table.description,
+        schema: schemaOf(table),
+        clusterings: table.clusterBy.length > 0 ? table.clusterBy : undefined,
+        encryptionConfiguration: kmsKey && { kmsKeyName: kmsKey },
+        deletionProtection: this.args.protect,
+      },
+      this.child({ deleteBeforeReplace: true }),
+    );
+  }
+
+  /** BigQuery refuses a view until all that it reads is there. */
+  addView(view: View, dependsOn: pulumi.Resource[]): pulumi.Resource {
+    // A view reports the columns that it had when its text last changed.
+    const query = `-- columns ${digest(view.columns.map(({ name, type }) => [name, type]))}\n${view.select}`;
+    return new gcp.bigquery.Table(
+      view.name,
+      {
+        datasetId: this.dataset,
+        tableId: view.name,
+        description: view.description,
+        view: { query, useLegacySql: false },
+        deletionProtection: false,
+      },
+      this.child({ dependsOn, deleteBeforeReplace: true }),
+    );
+  }
+
+  readonly editing = this.access("dataEditor", ["jobUser"]);
+  /** Power BI reads large results through the Storage Read API. */
+  readonly reading = this.access("dataViewer", ["jobUser", "readSessionUser"]);
+
+  private access(datasetRole: string, projectRoles: string[]): Grant {
+    return ({ name, member, parent }) => [
+      new gcp.bigquery.DatasetIamMember(
+        `${name}-${datasetRole}`,
+        { datasetId: this.dataset, role: `roles/bigquery.${datasetRole}`, member },
+        { parent },
+      ),
+      ...projectRoles.map(
+        (role) =>
+          new gcp.projects.IAMMember(
+            `${name}-${role}`,
+            { project: this.args.project, role: `roles/bigquery.${role}`, member },
+            { parent, dependsOn: this.args.foundation.ready },
+          ),
+      ),
+    ];
+  }
+}

@@ -1,0 +1,146 @@
+// The five functions: what each is told, and all that it may do.
+import * as pulumi from "@pulumi/pulumi";
+import type { FunctionName } from "../functions/entry/variables";
+import { UPLOADS } from "../functions/steps/uploads";
+import { RAW } from "../functions/store/archive-names";
+import { FORMAT_OBJECT } from "../functions/store/format";
+import type { DataBucket } from "./components/data-bucket";
+import type { FeedStream } from "./components/feed-stream";
+import type { PipelineFunctionArgs } from "./components/pipeline-function";
+import type { Secret } from "./components/secret";
+import type { Topic } from "./components/topic";
+import type { Warehouse } from "./components/warehouse";
+import type { Settings } from "./settings/settings";
+
+type Shared = "project" | "region" | "prefix" | "bundle" | "sourceBucket" | "foundation";
+export type FunctionPlan = Omit<PipelineFunctionArgs, Shared>;
+type Environment = FunctionPlan["environment"];
+
+export interface Surroundings {
+  settings: Settings;
+  bucket: DataBucket;
+  /** Keeps a value in Secret Manager, if there is one. */
+  secret(name: string, value: string | undefined): Secret | undefined;
+}
+
+const FEEDS = "feeds/";
+const ONE_AT_A_TIME = { concurrency: 1, maxInstances: 1 };
+
+function egressOf({ vpcSubnet, vpcConnector, vpcAllTraffic: allTraffic }: Settings): FunctionPlan["egress"] {
+  if (vpcSubnet) return { subnet: vpcSubnet, allTraffic };
+  return vpcConnector ? { connector: vpcConnector, allTraffic } : undefined;
+}
+
+function topicsOf(streams: FeedStream[]): pulumi.Output<string> {
+  return pulumi.jsonStringify(Object.fromEntries(streams.map(({ feed, path }) => [feed, path])));
+}
+
+export function neededFunctions({ feeds, poll, kafkaBrokers }: Settings): FunctionName[] {
+  const polls = poll && feeds.some(({ feed }) => feed.sources.socrata);
+  const producers = [...(polls ? ["poll" as const] : []), ...(kafkaBrokers.length > 0 ? ["relay" as const] : [])];
+  return [...producers, "index", "stage", "refresh"];
+}
+
+export function pollPlan({ settings, bucket, secret }: Surroundings, streams: FeedStream[]): FunctionPlan {
+  return {
+    description: "Publishes new and revised Socrata rows",
+    memory: "512Mi",
+    timeoutSeconds: 600,
+    ...ONE_AT_A_TIME,
+    schedule: settings.pollSchedule,
+    egress: egressOf(settings),
+    environment: {
+      LITTORAL_BUCKET: bucket.name,
+      LITTORAL_TOPICS: topicsOf(streams),
+      LITTORAL_SOCRATA_API: settings.socrataApi,
+      LITTORAL_SOCRATA_APP_TOKEN: secret("socrata-app-token", settings.socrataAppToken),
+    },
+    grants: [
+      bucket.access({ read: [FEEDS], create: [RAW], change: ["state/poll/"] }),
+      ...streams.map(({ topic }) => topic.publishing),
+    ],
+  };
+}
+
+export function relayPlan({ settings, bucket, secret }: Surroundings, streams: FeedStream[]): FunctionPlan {
+  return {
+    description: "Publishes what Kafka holds",
+    memory: "1Gi",
+    timeoutSeconds: 270,
+    ...ONE_AT_A_TIME,
+    schedule: settings.relaySchedule,
+    egress: egressOf(settings),
+    environment: {
+      LITTORAL_BUCKET: bucket.name,
+      LITTORAL_TOPICS: topicsOf(streams),
+      LITTORAL_KAFKA_BROKERS: settings.kafkaBrokers.join(","),
+      // Two stacks in one group would each get a part of the records.
+      LITTORAL_KAFKA_GROUP: settings.kafkaGroup ?? `${settings.prefix}-${settings.project}`,
+      LITTORAL_KAFKA_TLS: String(settings.kafkaTls),
+      LITTORAL_KAFKA_CA: settings.kafkaCa,
+      LITTORAL_KAFKA_CERTIFICATE: settings.kafkaCertificate,
+      LITTORAL_KAFKA_KEY: secret("kafka-key", settings.kafkaKey),
+      LITTORAL_KAFKA_MECHANISM: settings.kafkaUsername && settings.kafkaMechanism,
+      LITTORAL_KAFKA_USERNAME: settings.kafkaUsername,
+      LITTORAL_KAFKA_PASSWORD: secret("kafka-password", settings.kafkaPassword),
+    },
+    grants: [bucket.access({ read: [FEEDS], create: [RAW] }), ...streams.map(({ topic }) => topic.publishing)],
+  };
+}
+
+export function indexPlan({ settings, bucket }: Surroundings, abnormal: Topic, search: Environment): FunctionPlan {
+  return {
+    description: "Writes readings to Elasticsearch, and publishes abnormal ones",
+    memory: "1Gi",
+    timeoutSeconds: 120,
+    concurrency: 80,
+    maxInstances: 20,
+    egress: settings.elasticsearch ? egressOf(settings) : undefined,
+    environment: { LITTORAL_BUCKET: bucket.name, LITTORAL_ABNORMAL_TOPIC: abnormal.path, ...search },
+    // What the index refuses is archived as a reject.
+    grants: [bucket.access({ read: [FEEDS], create: settings.elasticsearch ? [RAW] : [] }), abnormal.publishing],
+  };
+}
+
+export function stagePlan({ bucket }: Surroundings): FunctionPlan {
+  return {
+    description: "Archives uploads, and decodes the archive into rows",
+    memory: "1Gi",
+    timeoutSeconds: 540,
+    // An object that exhausts the memory then takes no other with it.
+    concurrency: 1,
+    maxInstances: 20,
+    environment: { LITTORAL_BUCKET: bucket.name },
+    grants: [bucket.access({ read: [FEEDS, RAW, UPLOADS], create: [RAW], change: ["staged/"] })],
+  };
+}
+
+export function refreshPlan(
+  { settings, bucket, secret }: Surroundings,
+  warehouse: Warehouse,
+  search: Environment,
+): FunctionPlan {
+  return {
+    description: "Loads staged rows into BigQuery, and brings alerts, the index and the analyses up to date",
+    memory: "1Gi",
+    timeoutSeconds: 900,
+    concurrency: 1,
+    // The lease lets only one work. The second answers Scheduler meanwhile.
+    maxInstances: 2,
+    schedule: settings.refreshSchedule,
+    egress: egressOf(settings),
+    environment: {
+      LITTORAL_BUCKET: bucket.name,
+      LITTORAL_PROJECT: settings.project,
+      LITTORAL_DATASET: warehouse.dataset,
+      LITTORAL_DATASET_LOCATION: settings.datasetLocation,
+      LITTORAL_WEBHOOK: secret("webhook", settings.webhook),
+      LITTORAL_SLACK_WEBHOOK: secret("slack-webhook", settings.slackWebhook),
+      ...search,
+    },
+    grants: [
+      bucket.access({ read: [FORMAT_OBJECT, FEEDS, RAW], change: ["incoming/", "staged/", "state/"], list: true }),
+      warehouse.editing,
+    ],
+  };
+}

@@ -1,0 +1,166 @@
+import * as gcp from "@pulumi/gcp";
+import * as pulumi from "@pulumi/pulumi";
+import { connectorProperties } from "../connector/kafka/connect-properties";
+import type { FunctionName } from "../functions/entry/variables";
+import { feedObjectBody, feedObjectName } from "../functions/store/feeds";
+import { addressOf } from "../schemas/search/connection";
+import type { DeployedFeed, StackOutputs } from "../schemas/stack-outputs";
+import type { Bundle } from "./bundle/bundle";
+import { Component } from "./components/component";
+import { DataBucket } from "./components/data-bucket";
+import { FeedStream } from "./components/feed-stream";
+import type { Foundation } from "./components/foundation";
+import { Monitoring } from "./components/monitoring";
+import { Notifications } from "./components/notifications";
+import { PipelineFunction } from "./components/pipeline-function";
+import { Secret } from "./components/secret";
+import { Topic } from "./components/topic";
+import { Warehouse } from "./components/warehouse";
+import * as plans from "./functions";
+import type { Layout } from "./layout";
+import type { StackFeed } from "./settings/feeds";
+import type { Settings } from "./settings/settings";
+import { tableMaker } from "./tables";
+
+export interface PipelineArgs {
+  settings: Settings;
+  /** The functions to deploy. `poll` and `relay` may be missing. */
+  bundles: Map<FunctionName, Bundle>;
+  /** The name of the bucket to create for them. */
+  sourceBucket: string;
+  /** What the last update deployed. */
+  deployed?: Layout;
+  foundation: Foundation;
+}
+
+type Outputs = { [Key in keyof StackOutputs]: unknown };
+
+const WEEK = `${7 * 24 * 60 * 60}s`;
+
+/** Everything from the feeds' topics to their tables. */
+export class Pipeline extends Component {
+  readonly outputs: Outputs;
+  private readonly bucket: DataBucket;
+  private readonly sourceBucket: pulumi.Output<string>;
+
+  constructor(
+    private readonly args: PipelineArgs,
+    options: pulumi.ComponentResourceOptions = {},
+  ) {
+    super("Pipeline", "pipeline", options);
+    const { settings, foundation } = args;
+    const { project, region, prefix, dataset, datasetLocation, protect, kmsKey } = settings;
+    const shared = { project, prefix, foundation };
+
+    const bucket = new DataBucket({ name: settings.bucket, region, foundation }, this.child());
+    const warehouse = new Warehouse({ ...shared, dataset, location: datasetLocation, protect }, this.child());
+    this.bucket = bucket;
+    this.sourceBucket = this.createSourceBucket();
+    const around = { settings, bucket, secret: this.createSecret.bind(this) };
+
+    const searchUrl = settings.elasticsearch && addressOf(settings.elasticsearch);
+    const apiKey = this.createSecret("elasticsearch-api-key", settings.elasticsearchApiKey);
+    const search = apiKey
+      ? { LITTORAL_ELASTICSEARCH_URL: searchUrl, LITTORAL_ELASTICSEARCH_API_KEY: apiKey, LITTORAL_INDEX_PREFIX: prefix }
+      : {};
+    const abnormal = new Topic(`${prefix}-abnormal`, { ...shared, retention: WEEK }, this.child());
+    const index = this.createFunction("index", plans.indexPlan(around, abnormal, search));
+    const stage = this.createFunction("stage", plans.stagePlan(around));
+    const refresh = this.createFunction("refresh", plans.refreshPlan(around, warehouse, search));
+    const notifications = new Notifications({ ...shared, stage, bucket }, this.child());
+
+    const createTables = tableMaker(warehouse, settings, args.deployed);
+    const streams = settings.feeds.map((file) => this.createFeed(file, createTables(file.feed), index, notifications));
+    const from = (source: "socrata" | "kafka"): FeedStream[] =>
+      streams.filter((_, position) => settings.feeds[position]?.feed.sources[source]);
+    const poll = args.bundles.has("poll") && this.createFunction("poll", plans.pollPlan(around, from("socrata")));
+    const relay = args.bundles.has("relay") && this.createFunction("relay", plans.relayPlan(around, from("kafka")));
+
+    for (const member of settings.readers) warehouse.reading({ name: member.replace(":", "-"), member, parent: this });
+    new Monitoring({ ...shared, emails: settings.operatorEmails }, this.child());
+
+    const functions = Object.entries({ poll, relay, index, stage, refresh });
+    this.outputs = {
+      project,
+      region,
+      bucket: bucket.name,
+      dataset: warehouse.dataset,
+      datasetLocation,
+      kmsKey,
+      feeds: Object.fromEntries(streams.map((stream) => [stream.feed, this.describe(stream)])),
+      abnormalTopic: abnormal.name,
+      notifications: notifications.outputs,
+      functions: Object.fromEntries(functions.flatMap(([name, created]) => (created ? [[name, created.outputs]] : []))),
+      connectorAccount: this.createConnectorAccount(from("kafka")),
+      elasticsearch: apiKey && {
+        url: searchUrl,
+        apiKeySecret: pulumi.interpolate`projects/${project}/secrets/${apiKey.id}/versions/${apiKey.version}`,
+      },
+    };
+    this.registerOutputs();
+  }
+
+  private createSourceBucket(): pulumi.Output<string> {
+    const { settings, sourceBucket: name, foundation } = this.args;
+    const privacy = { uniformBucketLevelAccess: true, publicAccessPrevention: "enforced" };
+    return new gcp.storage.Bucket(
+      "sources",
+      { name, location: settings.region, ...privacy, forceDestroy: true },
+      this.child({ dependsOn: foundation.ready }),
+    ).name;
+  }
+
+  private createSecret(name: string, value: string | undefined): Secret | undefined {
+    const { prefix, region } = this.args.settings;
+    if (value === undefined) return undefined;
+    return new Secret(`${prefix}-${name}`, { value, region, foundation: this.args.foundation }, this.child());
+  }
+
+  private createFunction(name: FunctionName, plan: plans.FunctionPlan): PipelineFunction {
+    const { settings, bundles, foundation } = this.args;
+    const { project, region, prefix } = settings;
+    const bundle = bundles.get(name);
+    if (!bundle) throw new Error(`there is no bundle for the function ${name}`);
+    const shared = { project, region, prefix, bundle, sourceBucket: this.sourceBucket, foundation };
+    return new PipelineFunction(name, { ...shared, ...plan }, this.child());
+  }
+
+  /** In this order: the tables, the feed file that makes the functions use them, and the way in for readings. */
+  private createFeed(
+    file: StackFeed,
+    tables: pulumi.Resource[],
+    index: PipelineFunction,
+    notifications: Notifications,
+  ): FeedStream {
+    const { settings, foundation } = this.args;
+    const { project, prefix, existingTopics } = settings;
+    const { feed, topic } = file;
+    const stored = this.bucket.writeJson(feedObjectName(feed.name), feedObjectBody(file), tables);
+    return new FeedStream(
+      feed.name,
+      { project, prefix, topic, topicExists: existingTopics.includes(topic), index, bucket: this.bucket, foundation },
+      this.child({ dependsOn: [stored, ...notifications.resources] }),
+    );
+  }
+
+  /** It has no key. docs/kafka.md shows how Kafka Connect signs in as it. */
+  private createConnectorAccount(streams: FeedStream[]): pulumi.Output<string> | undefined {
+    if (streams.length === 0) return undefined;
+    const { member, email } = new gcp.serviceaccount.Account(
+      "connector",
+      { accountId: `${this.args.settings.prefix}-connector`, displayName: "Kafka Connect, publishing to Littoral" },
+      this.child({ dependsOn: this.args.foundation.ready }),
+    );
+    for (const { topic } of streams) topic.publishing({ name: "connector", member, parent: this });
+    return email;
+  }
+
+  private describe({ feed, topic, subscriptions }: FeedStream): DeployedFeed {
+    const { project, feeds } = this.args.settings;
+    const kafkaTopic = feeds.find((file) => file.feed.name === feed)?.feed.sources.kafka?.topic;
+    const connector = kafkaTopic && {
+      connectorProperties: connectorProperties({ project, topic: topic.name, kafkaTopic }),
+    };
+    return { topic: topic.name, subscriptions, ...connector };
+  }
+}

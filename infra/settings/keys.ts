@@ -1,0 +1,124 @@
+// Each key of Pulumi.yaml, which holds the defaults and the descriptions. The CLI hands every value over as text.
+import { z } from "zod";
+import { SASL_MECHANISMS } from "../../connector/kafka/settings";
+import { SOCRATA_APIS } from "../../connector/socrata/source";
+import { isCronSchedule } from "./cron";
+
+const matching = (pattern: RegExp, rule: string): z.ZodString => z.string(rule).regex(pattern, rule);
+
+/** Pulumi.yaml spells "not set" as empty text. */
+function optional<T>(value: z.ZodType<T>): z.ZodType<T | undefined> {
+  return z.preprocess((text) => text || undefined, value.optional());
+}
+
+function oneOf<T extends string>(words: readonly T[]): z.ZodType<T> {
+  return z.enum(words, `must be one of: ${words.join(", ")}`);
+}
+
+function list<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  const parsed = (text: unknown): unknown => {
+    try {
+      return JSON.parse(String(text || "[]"));
+    } catch {
+      return text;
+    }
+  };
+  const items = z.array(item, "must be a list; set each entry with: pulumi config set --path 'KEY[0]' VALUE");
+  return z.preprocess(parsed, items).transform((entries) => [...new Set(entries)]);
+}
+
+const text = z.string("must be text").min(1, "must not be empty");
+const flag = oneOf(["true", "false"]).transform((word) => word === "true");
+const whole = matching(/^\d{1,6}$/, "must be a whole number").transform(Number);
+const daysOrNever = whole.transform((days) => days || undefined);
+const schedule = text.refine(isCronSchedule, 'must be a cron schedule of five fields, such as "*/5 * * * *"');
+const webAddress = z.url({ protocol: /^https?$/, error: "must be a full http or https address" });
+const pem = matching(/-----BEGIN [A-Z ]+-----/, "must be the text of a PEM file, not its name");
+
+export const TOPIC_NAME = /^(?!goog)[A-Za-z][\w.~+%-]{2,254}$/;
+export const BUCKET_NAME = /^(?!goog)(?!.*g[o0]{2}gle)[a-z0-9][a-z0-9_-]{1,54}[a-z0-9]$/;
+export const BUCKET_RULE = 'must be 3 to 56 lower-case letters, digits, hyphens and underscores, without "google"';
+
+export const gcpKeys = z.object({
+  project: matching(
+    /^([a-z0-9.-]+:)?[a-z][a-z0-9-]{4,28}[a-z0-9]$/,
+    "must be a project's id; set it with: pulumi config set gcp:project YOUR_PROJECT",
+  ),
+  region: matching(/^[a-z]+-[a-z]+\d+$/, "must be a region, such as us-central1").default("us-central1"),
+});
+
+export const ownKeys = z.object({
+  feeds: list(text).refine((feeds) => feeds.length > 0, "must name a feed"),
+  prefix: matching(
+    /^(?!goog)[a-z][a-z0-9-]{0,18}[a-z0-9]$/,
+    'must be 2 to 20 lower-case letters, digits and hyphens, starting with a letter and not with "goog"',
+  ),
+  bucket: optional(matching(BUCKET_NAME, BUCKET_RULE)),
+  dataset: matching(/^[A-Za-z0-9]\w{0,1023}$/, "must be letters, digits and underscores"),
+  datasetLocation: optional(text),
+  existingTopics: list(matching(TOPIC_NAME, "must be a topic's short name, without projects/")),
+  protect: flag,
+  refreshSchedule: schedule,
+
+  poll: flag,
+  pollSchedule: schedule,
+  socrataApi: oneOf(SOCRATA_APIS),
+  socrataAppToken: optional(matching(/^[!-~]+$/, "holds characters that no token has")),
+
+  elasticsearch: optional(text),
+  elasticsearchApiKey: optional(text),
+  installIndex: flag,
+  indexWarmAfterDays: whole,
+  indexColdAfterDays: daysOrNever,
+  indexFrozenAfterDays: daysOrNever,
+  indexSnapshotRepository: text,
+  kibana: optional(text),
+  kibanaApiKey: optional(text),
+
+  kafkaBrokers: list(matching(/^[\w.-]+:\d{1,5}$/, "must be HOST:PORT")),
+  kafkaGroup: optional(text),
+  kafkaTls: flag,
+  kafkaCa: optional(pem),
+  kafkaCertificate: optional(pem),
+  kafkaKey: optional(pem),
+  kafkaMechanism: oneOf(SASL_MECHANISMS),
+  kafkaUsername: optional(text),
+  kafkaPassword: optional(text),
+  relaySchedule: schedule,
+
+  webhook: optional(webAddress),
+  slackWebhook: optional(webAddress),
+  operatorEmails: list(z.email("must be an email address")),
+  readers: list(
+    matching(
+      /^(user|group|serviceAccount):[^\s@:]+@[^\s@:]+$/,
+      "must be user:EMAIL, group:EMAIL or serviceAccount:EMAIL",
+    ),
+  ),
+
+  kmsKey: optional(
+    matching(
+      /^projects\/[^/]+\/locations\/[^/]+\/keyRings\/[^/]+\/cryptoKeys\/[^/]+$/,
+      "must be projects/PROJECT/locations/REGION/keyRings/RING/cryptoKeys/KEY",
+    ),
+  ),
+  vpcSubnet: optional(text),
+  vpcConnector: optional(text),
+  vpcAllTraffic: flag,
+  settleSeconds: whole,
+});
+
+export const SECRET_KEYS = [
+  "socrataAppToken",
+  "elasticsearchApiKey",
+  "kibanaApiKey",
+  "kafkaKey",
+  "kafkaPassword",
+  "webhook",
+  "slackWebhook",
+] as const;
+
+export type Keys = Omit<z.output<typeof gcpKeys> & z.output<typeof ownKeys>, "feeds">;
+
+/** A key, and what is wrong with it. Never the value, which may be a secret. */
+export type Mistake = [key: string, mend: string];
