@@ -58,7 +58,8 @@ export function statementOf(sql: Dialect, write: SqlWrite): string {
 
   const { columns } = write.table;
   const names = nameList(sql, namesOf(columns));
-  if (write.kind === "insert") return `INSERT INTO ${table} (${names}) SELECT ${names} FROM (${write.select}) AS fresh`;
+  if (write.kind === "insert")
+    return `INSERT INTO ${table} (${names}) SELECT ${names} FROM (${write.select}) AS _fresh`;
   const tuples = write.rows.map(
     (row) => `(${columns.map(({ name, type }) => literal(sql, type, row[name])).join(", ")})`,
   );
