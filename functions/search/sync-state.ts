@@ -33,7 +33,7 @@ export async function readSyncState(objects: ObjectStore, feed: string): Promise
     if (error instanceof SyntaxError) return undefined;
     throw error;
   });
-  return stored ?? { revision: 0, pending: EVERYTHING, waiting: {}, years: {}, places: {}, sweptAt: 0 };
+  return { revision: 0, pending: EVERYTHING, waiting: {}, years: {}, places: {}, sweptAt: 0, ...stored };
 }
 
 /** Gives a function that saves `state` as it then is, unless it is unchanged. */

@@ -1,0 +1,118 @@
+import { randomUUID } from "node:crypto";
+import { kibanaObjects } from "../../dashboards/kibana/dashboard";
+import { feedMappings } from "../../dashboards/kibana/export";
+import { ElasticsearchIndex } from "../../functions/search/elasticsearch";
+import { installIndex } from "../../functions/search/install";
+import { builtInFeedNames, readFeedFile } from "../../schemas/feed/files";
+import { lifecyclePolicy } from "../../schemas/search/lifecycle";
+import { following, reading } from "../functions/search/following";
+import { pondFile, searchIndexContract } from "../functions/search/index-contract";
+import { syncBehaviour } from "../functions/search/sync-behaviour";
+import { serviceVariable } from "./harness/services";
+
+const endpoint = serviceVariable("LITTORAL_SEARCH_URL");
+const apiKey = serviceVariable("LITTORAL_SEARCH_API_KEY");
+const user = {
+  username: serviceVariable("LITTORAL_SEARCH_USERNAME"),
+  password: serviceVariable("LITTORAL_SEARCH_PASSWORD"),
+};
+
+async function request(method: string, path: string, body?: unknown) {
+  const headers = {
+    authorization: `Basic ${btoa(`${user.username}:${user.password}`)}`,
+    "content-type": "application/json",
+  };
+  const response = await fetch(`${endpoint}/${path}`, { method, headers, body: JSON.stringify(body) });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json() as any;
+}
+
+async function setAccess(index: string, access: string) {
+  await request("POST", `${index}/${access === "closed" ? "_close" : "_open"}`);
+  await request("PUT", `${index}/_settings`, { "index.blocks.write": access === "read-only" });
+}
+
+const opened: ElasticsearchIndex[] = [];
+afterEach(async () => {
+  for (const search of opened.splice(0)) {
+    for (const name of Object.keys(await request("GET", `${search.prefix}-*/_settings?expand_wildcards=all`))) {
+      await request("DELETE", name);
+    }
+    await search.close();
+  }
+});
+
+function open(connection = {}) {
+  const prefix = `littoral-${randomUUID().slice(0, 8)}`;
+  const search = new ElasticsearchIndex({ endpoint, credentials: { apiKey }, prefix, ...connection });
+  opened.push(search);
+  return { search, setAccess };
+}
+
+describe("Elasticsearch", () => searchIndexContract(open));
+describe("syncIndex on Elasticsearch", () => syncBehaviour(open));
+
+test("set-up and writes succeed on 8.15, which refuses the headers of client 9", async () => {
+  const accept = "application/vnd.elasticsearch+json; compatible-with=9";
+  const asClient9 = await fetch(`${endpoint}/_index_template`, {
+    headers: { accept, authorization: `ApiKey ${apiKey}` },
+  });
+  const { push, depths } = await following(open({ credentials: user }));
+
+  await push(reading());
+
+  expect((await request("GET", "_cluster/stats")).nodes.versions).toEqual(["8.15.1"]);
+  expect(await asClient9.text()).toContain("media_type_header_exception");
+  expect(await depths()).toEqual([1]);
+});
+
+test.each(builtInFeedNames())("the server maps %s's fields as the dashboard's checker assumes", async (name) => {
+  const { search } = open();
+  const { feed } = readFeedFile(name);
+
+  await installIndex(search, feed);
+  await search.create(`${search.prefix}-${name}-readings-2026`);
+
+  for (const { attributes } of kibanaObjects(feed, search.prefix).filter(({ type }) => type === "index-pattern")) {
+    const { fields } = await request("GET", `${attributes.title}/_field_caps?fields=*&filters=-metadata,-parent`);
+    const types = Object.entries<any>(fields).map(([field, kinds]) => [field, Object.keys(kinds).join()]);
+    expect(Object.fromEntries(types)).toEqual(feedMappings(feed, search.prefix)(String(attributes.title)));
+  }
+});
+
+test("failed and missing values stay out of the server's averages", async () => {
+  const { push, names } = await following(open());
+  await push(...[2, 4, 99, "deep", null].map((depth, site) => reading({ site: `S${site}`, depth })));
+
+  await request("POST", `${names.readings}/_refresh`);
+  const found = await request("POST", `${names.readings}/_search`, { aggs: { mean: { avg: { field: "depth" } } } });
+
+  expect([found.hits.total.value, found.aggregations.mean.value]).toEqual([5, 3]);
+});
+
+test("a chosen lifecycle governs each year, and an install that chooses none keeps it", async () => {
+  const { search } = open();
+  const lifecycle = { coldAfterDays: 800, frozenAfterDays: 2_000 };
+  const [policy, index] = [`${search.prefix}-readings`, `${search.prefix}-pond-readings-2026`];
+
+  await installIndex(search, pondFile().feed, lifecycle);
+  await installIndex(search, pondFile().feed);
+  await search.create(index);
+
+  expect((await request("GET", `_ilm/policy/${policy}`))[policy].policy).toEqual(lifecyclePolicy(lifecycle));
+  expect((await request("GET", `${index}/_settings`))[index].settings.index.lifecycle).toEqual({ name: policy });
+});
+
+test("the server refuses a lifecycle action in the wrong phase", async () => {
+  const warm = { actions: { searchable_snapshot: { snapshot_repository: "any" } } };
+
+  await expect(open().search.putPolicy("wrong", { phases: { warm } }, "replace")).rejects.toThrow("invalid action");
+});
+
+test("a wrong key, and one that may not write, fail the call and reject no reading", async () => {
+  const wrong = open({ credentials: { apiKey: "id:wrong" } }).search;
+  const foreign = open({ prefix: "elsewhere" }).search;
+
+  await expect(installIndex(wrong, pondFile().feed)).rejects.toThrow("wants a valid API key");
+  expect(await foreign.write([{ index: "elsewhere-pond", id: "a", document: {} }])).toMatchObject([{ status: "busy" }]);
+});
