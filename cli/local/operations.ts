@@ -30,7 +30,7 @@ const parsed = (file: FeedText): FeedFile => ({ ...file, feed: parseFeed(file.te
 async function analyse(engine: Engine): Promise<void> {
   for (const { feed } of await storedFeeds(engine.objects)) {
     await engine
-      .inTurn(() => refreshAnalysis(engine, feed, tick()))
+      .inTurn(() => refreshAnalysis(engine, feed, tick(), { force: true }))
       .catch((error: unknown) =>
         engine.log.warn({ feed: feed.name }, `trends and forecasts are not up to date: ${messageOf(error)}`),
       );
