@@ -3,6 +3,7 @@ import { defineAlerts, defineBacktest } from "./commands/alerts";
 import { defineBridge } from "./commands/bridge";
 import { defineDashboards } from "./commands/dashboards";
 import { defineDemo } from "./commands/demo";
+import { defineDoctor } from "./commands/doctor";
 import { defineExport } from "./commands/export";
 import { defineForecast } from "./commands/forecast";
 import { defineAudit, defineBatches, defineRebuild, defineRejects, defineRollback } from "./commands/history";
@@ -37,4 +38,5 @@ export const COMMANDS: ((program: Command) => void)[] = [
   defineBridge,
   definePublish,
   defineSimulate,
+  defineDoctor,
 ];

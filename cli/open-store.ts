@@ -11,7 +11,7 @@ export async function openStore({ data, stack }: GlobalOptions, mode: "read" | "
   if (stack === undefined)
     return (await import("./local/local-store.js")).openLocalStore(data ?? DEFAULT_STORE, mode, terminalLog);
   if (data !== undefined) throw new UsageError("give either --data or --stack, not both");
-  throw new UsageError("--stack is not available");
+  return (await import("./stack/stack-store.js")).openStackStore(stack);
 }
 
 export async function withStore<T>(

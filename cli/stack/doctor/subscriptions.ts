@@ -1,0 +1,46 @@
+import { PubSub, type protos } from "@google-cloud/pubsub";
+import { codeOf } from "../../../schemas/errors";
+import type { DeployedFunction, DeployedSubscription } from "../../../schemas/stack-outputs";
+import { HopFailure, type Journey, redeploy } from "./hop";
+
+type Subscription = protos.google.pubsub.v1.ISubscription;
+
+export const GRPC_NOT_FOUND = 5;
+
+const SOUND_STATES: unknown[] = [undefined, null, "STATE_UNSPECIFIED", "ACTIVE"];
+
+export function topicPath({ outputs }: Journey, topic: string): string {
+  return `projects/${outputs.project}/topics/${topic}`;
+}
+
+async function lookUp({ outputs }: Journey, name: string): Promise<Subscription | undefined> {
+  const client = new PubSub({ projectId: outputs.project });
+  try {
+    return (await client.subscription(name).getMetadata())[0];
+  } catch (error) {
+    if (codeOf(error) === GRPC_NOT_FOUND) return undefined;
+    throw error;
+  } finally {
+    await client.close();
+  }
+}
+
+function faultOf(found: Subscription | undefined, topic: string, pushesTo?: DeployedFunction): string | undefined {
+  if (!found) return "does not exist";
+  if (found.detached || found.topic !== topic) return `is not attached to ${topic}`;
+  const state = [found.cloudStorageConfig?.state, found.state].find((given) => !SOUND_STATES.includes(given));
+  if (state) return `is in the state ${state}`;
+  if (pushesTo && !found.pushConfig?.pushEndpoint?.startsWith(pushesTo.url)) return `does not push to ${pushesTo.name}`;
+  return undefined;
+}
+
+/** Fails at once on what would otherwise show only as a long wait. */
+export async function checkSubscription(
+  journey: Journey,
+  { name }: DeployedSubscription,
+  topic: string,
+  pushesTo?: DeployedFunction,
+): Promise<void> {
+  const fault = faultOf(await lookUp(journey, name), topicPath(journey, topic), pushesTo);
+  if (fault) throw new HopFailure(`the subscription ${name} ${fault}`, redeploy(journey));
+}
