@@ -1,0 +1,110 @@
+// One store under test, reached only as its users reach it: by the command and by HTTP.
+import { spawn } from "node:child_process";
+import { existsSync, watch, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { COMMAND, scratchFolder } from "../support/command";
+import { type Server, startServe } from "../support/server";
+import { asCsv, asJsonLines, Judge, type MeterReading } from "./judge";
+import { type Random, seededRandom } from "./random";
+
+interface Handling {
+  /** A wrapper, such as prlimit and its options. */
+  under?: string[];
+  /** SIGKILL comes after this many changes to the store's files, which aims it whatever the machine's speed. */
+  killAfter?: number;
+}
+
+export interface Outcome {
+  code: number | null;
+  stdout: string;
+  stderr: string;
+  changes: number;
+}
+
+const SUMS = `SELECT (SELECT count(*) FROM meters_readings) AS readings, (SELECT sum(usage) FROM meters_readings) AS total
+  UNION SELECT sum(readings), round(sum(usage_avg * usage_count)) FROM meters_windows
+  UNION SELECT sum(readings), round(sum(usage_avg * usage_count)) FROM meters_daily`;
+
+export class StoreUnderTest {
+  readonly data = scratchFolder();
+  readonly judge: Judge;
+  readonly random: Random;
+  private readonly inputs = scratchFolder();
+  private files = 0;
+
+  constructor(
+    seed: string,
+    private readonly program = COMMAND,
+  ) {
+    this.judge = new Judge(seed);
+    this.random = seededRandom(seed);
+  }
+
+  async command(args: string[], { under = [], killAfter = Infinity }: Handling = {}): Promise<Outcome> {
+    const [program, ...words] = [...under, process.execPath, this.program, ...args, "--data", this.data];
+    const child = spawn(program!, words);
+    const slack = this.random.below(8);
+    let changes = 0;
+    const watchers = [this.data, join(this.data, "scratch")].filter(existsSync).map((folder) =>
+      watch(folder, () => {
+        if (++changes === killAfter) setTimeout(() => child.kill("SIGKILL"), slack);
+      }),
+    );
+    const ended = new Promise<number | null>((resolve, reject) => child.on("close", resolve).on("error", reject));
+    const [code, stdout, stderr] = await Promise.all([ended, text(child.stdout), text(child.stderr)]);
+    for (const watcher of watchers) watcher.close();
+    return { code, stdout, stderr, changes };
+  }
+
+  async load(count: number, handling?: Handling) {
+    const { readings, settle } = this.judge.next(count);
+    const file = join(this.inputs, `${++this.files}.csv`);
+    writeFileSync(file, asCsv(readings));
+    const outcome = await this.command(["load", file, "--feed", "meters"], handling);
+    settle(outcome.code === 0);
+    return outcome;
+  }
+
+  serve() {
+    return startServe(["--feed", "meters"], { data: this.data, command: [process.execPath, this.program] });
+  }
+
+  /** Three senders post until `count` readings are tried, or the server is gone. Gives how many posts failed. */
+  async traffic(server: Server, count: number, onAnswer = (_triedSoFar: number) => {}) {
+    let [tried, failed] = [0, 0];
+    const sender = async () => {
+      while (tried < count && server.process.exitCode === null && server.process.signalCode === null) {
+        const { readings, settle } = this.judge.next(1 + this.random.below(Math.ceil(count / 15)));
+        tried += readings.length;
+        const wasAcknowledged = await this.post(server, readings);
+        settle(wasAcknowledged);
+        if (!wasAcknowledged) failed++;
+        onAnswer(tried);
+      }
+    };
+    await Promise.all([sender(), sender(), sender()]);
+    return failed;
+  }
+
+  /** What is wrong, with this server left to recover by itself. */
+  async verdict(server: Server) {
+    const read = async () => (await this.query(Judge.select())) ?? [];
+    const wrong = await this.judge.verdict((readings) => this.post(server, readings), read);
+    const sums = wrong.length === 0 ? await this.query(SUMS) : undefined;
+    return wrong.length > 0 || sums?.length === 1 ? wrong : [`the aggregates disagree: ${JSON.stringify(sums)}`];
+  }
+
+  /** Undefined where the command fails. */
+  async query(select: string): Promise<any[] | undefined> {
+    const { code, stdout } = await this.command(["query", select, "--json"]);
+    return code === 0 ? JSON.parse(stdout) : undefined;
+  }
+
+  private async post({ url }: Server, readings: MeterReading[]) {
+    const body = this.random.pick([asCsv, asJsonLines, JSON.stringify])(readings);
+    const response = await fetch(`${url}/feeds/meters/readings`, { method: "POST", body }).catch(() => undefined);
+    await response?.text().catch(() => undefined);
+    return response?.status === 200;
+  }
+}
