@@ -32,7 +32,7 @@ export async function stationForecasts(
   { feed, metrics, stations }: Selection,
 ): Promise<Analysed<DatedForecast>[]> {
   if (feed.interval > HOUR) {
-    const reason = `a forecast needs a reading every hour, and this feed's interval is ${formatDuration(feed.interval)}`;
+    const reason = `hourly readings are needed, and this feed's interval is ${formatDuration(feed.interval)}`;
     const result = { forecastFor: null, ...noForecast(reason) };
     return stations.flatMap((station) => metrics.map((metric) => ({ station, metric, result })));
   }

@@ -1,0 +1,82 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { writePowerBi } from "../../cli/actions/dashboards-powerbi";
+import { readStackOutputs } from "../../cli/stack/outputs";
+import { littoral, littoralJson, scratchFolder } from "../support/command";
+
+jest.mock("../../cli/stack/outputs");
+jest.mock("../../cli/output");
+
+const parametersIn = (out: string) => readFileSync(join(out, "air.SemanticModel/definition/expressions.tmdl"), "utf8");
+
+function setUp() {
+  const out = scratchFolder();
+  return { out, write: (options = {}) => writePowerBi({ feed: "air", out, data: join(out, "no-store"), ...options }) };
+}
+
+describe("littoral dashboards powerbi", () => {
+  it("writes a project on the export's full path, and makes no store", async () => {
+    const cwd = realpathSync(scratchFolder());
+
+    const result = await littoralJson(["dashboards", "powerbi", "--feed=air", "--out=report", "--parquet=files"], {
+      cwd,
+    });
+
+    expect(result).toEqual({
+      file: join("report", "air.pbip"),
+      source: { kind: "parquet", folder: join(cwd, "files") },
+    });
+    expect(readdirSync(cwd)).toEqual(["report"]);
+    expect(readdirSync(join(cwd, "report"))).toEqual(["air.Report", "air.SemanticModel", "air.pbip"]);
+  });
+
+  it("refuses two sources as wrong usage", async () => {
+    const { code } = await littoral(["dashboards", "powerbi", "--feed=air", "--out=x", "--parquet=y", "--stack=dev"]);
+
+    expect(code).toBe(2);
+  });
+
+  it("keeps a path on another machine as it was given", async () => {
+    const { out, write } = setUp();
+
+    await write({ parquet: "D:\\lake data\\" });
+
+    expect(parametersIn(out)).toContain('ParquetFolder = "D:\\lake data"');
+  });
+
+  it("takes the project and dataset from a stack that has the feed", async () => {
+    const { out, write } = setUp();
+    jest
+      .mocked(readStackOutputs)
+      .mockResolvedValue({ project: "city-1", dataset: "sensors", feeds: { air: {} } } as any);
+
+    await write({ stack: "dev" });
+
+    expect(parametersIn(out)).toMatch(/ ProjectId = "city-1".* DatasetId = "sensors".* BillingProjectId = "city-1"/s);
+    await expect(write({ stack: "dev", feed: "ltm" })).rejects.toThrow("the stack dev has no feed ltm; it has air");
+  });
+
+  it("removes its own earlier pages and nothing else", async () => {
+    const { out, write } = setUp();
+    const stale = join(out, "air.Report/definition/pages/grouping-9");
+    mkdirSync(stale, { recursive: true });
+    writeFileSync(join(out, "notes.txt"), "mine");
+
+    await write();
+
+    expect([existsSync(stale), existsSync(join(out, "notes.txt"))]).toEqual([false, true]);
+  });
+
+  it("replaces a project that Power BI has saved only when forced", async () => {
+    const { out, write } = setUp();
+    await write({ project: "first" });
+    mkdirSync(join(out, "air.Report/.pbi"));
+
+    await expect(write({ project: "second" })).rejects.toThrow("--force");
+    const kept = parametersIn(out);
+    await write({ project: "second", force: true });
+
+    expect(kept).toContain('"first"');
+    expect(parametersIn(out)).toContain('"second"');
+  });
+});
