@@ -24,6 +24,9 @@ export interface DuckDbOptions {
 
 const sql = duckDb;
 
+/** DuckDB takes these characters in a path for wildcards. */
+const literally = (path: string): string => path.replace(/[*?[]/g, "[$&]");
+
 /** DuckDB's messages go on to quote the statement. */
 function briefly(cause: unknown): LittoralError {
   const [summary = ""] = messageOf(cause).split(/\n+LINE \d+:/);
@@ -61,7 +64,9 @@ export class DuckDbWarehouse implements Warehouse {
     });
     const warehouse = new DuckDbWarehouse(instance, objects);
     // No query reads or writes any other file, or reaches the network.
-    const folders = [objects.pathOf("staged"), scratch].map((folder) => sql.text(folder + sep));
+    const folders = [objects.pathOf("staged"), literally(objects.pathOf("staged")), scratch].map((folder) =>
+      sql.text(folder + sep),
+    );
     await warehouse.execute([
       "SET GLOBAL TimeZone = 'UTC'",
       "SET GLOBAL Calendar = 'gregorian'",
@@ -146,8 +151,7 @@ export class DuckDbWarehouse implements Warehouse {
   }
 
   private loadStatement({ table, objects }: LoadWrite): string {
-    // DuckDB takes these characters in a path for wildcards.
-    const paths = objects.map((name) => sql.text(this.objects.pathOf(name).replace(/[*?[]/g, "[$&]")));
+    const paths = objects.map((name) => sql.text(literally(this.objects.pathOf(name))));
     const columns = table.columns.map(({ name, type }) => `${sql.text(name)}: ${sql.text(sql.type(type))}`);
     return `INSERT INTO ${sql.table(table.name)} BY NAME SELECT * FROM read_json([${paths.join(", ")}],
       format = 'newline_delimited', hive_partitioning = false, columns = {${columns.join(", ")}})`;

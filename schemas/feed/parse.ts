@@ -65,10 +65,20 @@ function plainValues(document: Document): unknown {
   });
 }
 
+/** Undoes what copying from a web page or a chat adds, and keeps every line in its place. */
+function tidied(text: string): string {
+  return text
+    .replace(/\r\n?/g, "\n")
+    .replace(/^```\w*$/gm, "")
+    .replaceAll("\u00A0", " ")
+    .normalize("NFC");
+}
+
 /** Reads and checks a feed file. `file` is the name that messages use. */
 export function parseFeed(text: string, file: string): Feed {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text.replace(/\r\n?/g, "\n"), { lineCounter, prettyErrors: false });
+  const source = tidied(text);
+  const document = parseDocument(source, { lineCounter, prettyErrors: false });
   const at = (offset: number): string => `${file}:${Math.max(1, lineCounter.linePos(offset).line)}`;
   const refuse = (mistakes: Mistake[]): FeedFileError =>
     new FeedFileError(
@@ -79,7 +89,9 @@ export function parseFeed(text: string, file: string): Feed {
 
   const [syntaxError] = document.errors;
   if (syntaxError) {
-    throw new FeedFileError(`${at(syntaxError.pos[0])}: not valid YAML: ${syntaxError.message}; mend this line`);
+    // An error's place can be the end of the line before.
+    const offset = syntaxError.pos[0] + Math.max(0, source.slice(syntaxError.pos[0]).search(/\S/));
+    throw new FeedFileError(`${at(offset)}: not valid YAML: ${syntaxError.message}; mend this line`);
   }
   let values: unknown;
   try {
