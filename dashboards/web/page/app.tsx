@@ -108,7 +108,7 @@ export function App(): VNode {
         <div class="heading">
           <h1>{feed?.title ?? "Littoral"}</h1>
           <p class="note">
-            {status?.simulated && <b>Every value here is simulated; no real sensor sent it. </b>}
+            {status?.simulated && <b>This data is simulated. </b>}
             {feed?.description}
           </p>
         </div>

@@ -100,6 +100,8 @@ export interface Card extends StationInfo {
   details: { label: string; value: string }[];
   range: Range;
   values: CardValue[];
+  /** The last moments of the first value, where readings come faster than its chart can show. */
+  closeUp: Bucket[];
 }
 
 export interface Place {

@@ -5,6 +5,7 @@ export const DAY = 24 * HOUR;
 export const YEAR = 365.25 * DAY;
 
 export const MOST_LINES = 8;
+export const CLOSE_UP = 2 * MINUTE;
 
 /** Ranges that end at the latest reading, by their names in the address. */
 export const SPANS = new Map([

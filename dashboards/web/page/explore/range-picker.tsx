@@ -64,7 +64,7 @@ export function RangePicker({ feed, query, range }: RangePickerProps): VNode {
   const isFixed = query.has("from") || query.has("to");
   const chosen = isFixed ? undefined : (query.get("range") ?? feed.defaultSpan);
   const length = range.to - range.from;
-  const spans = [...SPANS].filter(([name, span]) => span >= feed.gap * 3 || name === chosen).map(([name]) => name);
+  const spans = [...SPANS].filter(([name, span]) => span * 6 >= feed.gap || name === chosen).map(([name]) => name);
   const move = (from: number, to: number): void =>
     showRange({ from: range.from + from * length, to: range.to + to * length }, feed.timezone);
   return (

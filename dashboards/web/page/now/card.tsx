@@ -32,6 +32,7 @@ interface CardProps {
 function Lead({ card, feed, reading }: Pick<CardProps, "card" | "feed"> & { reading: CardValue }): VNode {
   const metric = metricOf(feed, reading.metric);
   const span = duration(card.range.to - card.range.from - 1);
+  const start = card.closeUp[0]?.[0];
   const bounds = extent(reading.buckets.flatMap(([, , least, most]) => [least, most]));
   const spread = reading.buckets.length > 0 ? `${between(...bounds, metric)} in ${span}` : `No values in ${span}`;
   return (
@@ -39,7 +40,23 @@ function Lead({ card, feed, reading }: Pick<CardProps, "card" | "feed"> & { read
       <span class="label">{metric.label}</span>
       <Reading reading={reading} unit={metric.unit} />
       <span class="note">{spread}</span>
-      <Sparkline buckets={reading.buckets} range={card.range} gap={feed.gap} label={`Chart of the last ${span}`} />
+      <span class="traces">
+        <span>
+          <Sparkline buckets={reading.buckets} range={card.range} gap={feed.gap} label={`Chart of the last ${span}`} />
+        </span>
+        {start !== undefined && (
+          <span class="close-up">
+            <Sparkline
+              buckets={card.closeUp}
+              beside={reading.buckets}
+              range={{ from: start, to: card.range.to }}
+              gap={feed.gap}
+              label={`Chart of the last ${duration(card.last - start)}`}
+            />
+            <small>Live</small>
+          </span>
+        )}
+      </span>
     </a>
   );
 }

@@ -22,8 +22,8 @@ const COMPARED_OF_MANY = 4;
 /** The stations of the cards on one chart, over the latest of their ranges. */
 function Comparison({ feed, palette, cards, name }: ViewProps & { cards: Card[]; name: string }): VNode {
   const metric = metricOf(feed, name);
+  const to = Math.max(...cards.map(({ range }) => range.to));
   const { plot, lines } = useMemo(() => {
-    const to = Math.max(...cards.map(({ range }) => range.to));
     const longest = Math.max(...cards.map(({ range }) => range.to - range.from));
     const from = Math.max(to - longest, Math.min(...cards.map(({ range }) => range.from)));
     const lines = cards.map((card) => {
@@ -39,7 +39,7 @@ function Comparison({ feed, palette, cards, name }: ViewProps & { cards: Card[];
   return (
     <Panel
       title={titled(metric)}
-      note={period(plot.range.from, plot.stops.at(-1) ?? plot.range.to, feed.timezone)}
+      note={period(plot.range.from, to, feed.timezone)}
       actions={<a href={link}>Explore</a>}
     >
       <Chart label={`${metric.label} at each station`} plot={plot} height={210} palette={palette} />

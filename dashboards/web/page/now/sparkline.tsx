@@ -11,10 +11,12 @@ interface SparklineProps {
   gap: number;
   /** Without one the line is decoration beside its value. */
   label?: string;
+  /** Another chart's buckets, whose scale this one shares. */
+  beside?: Bucket[];
 }
 
-export function Sparkline({ buckets, range, gap, label }: SparklineProps): VNode {
-  const [least, most] = extent(buckets.flatMap(([, , low, high]) => [low, high]));
+export function Sparkline({ buckets, range, gap, label, beside = [] }: SparklineProps): VNode {
+  const [least, most] = extent([...buckets, ...beside].flatMap(([, , low, high]) => [low, high]));
   const x = (time: number): number => Math.round(((time - range.from) / (range.to - range.from)) * SIZE);
   const y = (value: number): number =>
     Math.round((most === least ? 0.5 : (most - value) / (most - least)) * SIZE * 0.9);

@@ -12,7 +12,8 @@ import { Await, Panel, Stats, Table } from "../parts/layout";
 import { StationPicker } from "../parts/station-picker";
 import { Badge, type Shape } from "../parts/symbols";
 import { apiPath, metricOf, type ViewProps } from "../view-props";
-import { COLOURED_SEASONS, recordPlot, seasonLook, seasonPlot, seasonsOf } from "./season-plots";
+import { COLOURED_SEASONS, recordPlot, seasonLook, seasonPlot } from "./season-plots";
+import { seasonsOf } from "./seasons";
 
 type Props = ViewProps & { data: TrendsData };
 

@@ -2,7 +2,7 @@ import type { Column, Derived, Feed } from "../../../../schemas/feed/feed";
 import { Flag } from "../../../../schemas/flags";
 import type { Row } from "../../../../schemas/sql/reader";
 import type { Card, CardValue, NowData, StationState } from "../../shared/api";
-import { DAY, spanFor } from "../../shared/ranges";
+import { CLOSE_UP, DAY, HOUR, SECOND, spanFor } from "../../shared/ranges";
 import { type Context, featuredMetrics, groupBy, millis, pageOf, reasonText } from "../context";
 import { type BucketRow, stretchesSelect } from "../queries/buckets";
 import { latestSelect } from "../queries/stations";
@@ -17,7 +17,7 @@ const MOST_ALERTS = 50;
 const MOST_PLACES = 1_000;
 const URGENCY: StationState[] = [...SEVERITIES, "reporting", "quiet"];
 
-type Readout = Pick<Card, "range" | "details" | "values">;
+type Readout = Pick<Card, "range" | "details" | "values" | "closeUp">;
 
 /** The text columns that say what a station is: those that the feed keys by, groups by or derives. */
 function detailColumns(feed: Feed): (Column | Derived)[] {
@@ -35,7 +35,20 @@ function cardValue(row: Row, metric: string, buckets: BucketRow[]): CardValue {
   };
 }
 
-async function readReadouts({ sql, feed, read }: Context, stations: Station[]): Promise<Readout[]> {
+async function readCloseUps(
+  { sql, feed, now, read }: Context,
+  stations: Station[],
+  metric: string,
+): Promise<BucketRow[]> {
+  const live = stations.filter(({ last }) => now - last < CLOSE_UP);
+  if (live.length === 0) return [];
+  const stretches = live.map(({ id, last }) => ({ id, from: last - CLOSE_UP, to: last + 1 }));
+  const grid = gridFor(feed, Math.min(...stretches.map(({ from }) => from)), SECOND);
+  return read<BucketRow>(stretchesSelect(sql, feed, metric, stretches, grid));
+}
+
+async function readReadouts(context: Context, stations: Station[]): Promise<Readout[]> {
+  const { sql, feed, read } = context;
   if (stations.length === 0) return [];
   const metrics = featuredMetrics(feed)
     .slice(0, METRICS_ON_A_CARD)
@@ -48,8 +61,10 @@ async function readReadouts({ sql, feed, read }: Context, stations: Station[]): 
   const columns = [...details.map(({ name }) => name), ...metrics.flatMap((m) => [m, `${m}_flag`, `${m}_reason`])];
   const moments = stations.map(({ id, last }) => ({ id, from: last, to: last + 1 }));
 
-  const [latest, ...histories] = await Promise.all([
+  const [lead] = metrics;
+  const [latest, closeUps, ...histories] = await Promise.all([
     read<Row>(latestSelect(sql, feed, columns, moments)),
+    lead && span > HOUR ? readCloseUps(context, stations, lead) : [],
     ...metrics.map((metric) => read<BucketRow>(stretchesSelect(sql, feed, metric, stretches, grid))),
   ]);
 
@@ -58,8 +73,10 @@ async function readReadouts({ sql, feed, read }: Context, stations: Station[]): 
     // Where several series share the last instant, the card shows the fullest.
     const row = latest.filter(({ station_id }) => station_id === id).sort((a, b) => filled(b) - filled(a))[0] ?? {};
     const bucketsOf = (index: number): BucketRow[] => histories[index]?.filter((bucket) => bucket.id === id) ?? [];
+    const closeUp = closeUps.filter((bucket) => bucket.id === id).map(toBucket);
     return {
       range,
+      closeUp: closeUp.length > 1 ? closeUp : [],
       details: details.flatMap(({ name, label }) => (row[name] ? [{ label, value: String(row[name]) }] : [])),
       values: metrics
         .map((metric, index) => cardValue(row, metric, bucketsOf(index)))

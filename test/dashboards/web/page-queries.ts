@@ -1,0 +1,40 @@
+import { forecastsSelect, meansSelect, trendsSelect } from "../../../dashboards/web/server/queries/analysis";
+import { bucketsSelect, marksSelect, stretchesSelect } from "../../../dashboards/web/server/queries/buckets";
+import { downloadSelect } from "../../../dashboards/web/server/queries/download";
+import * as health from "../../../dashboards/web/server/queries/health";
+import * as stations from "../../../dashboards/web/server/queries/stations";
+import type { Feed } from "../../../schemas/feed/feed";
+import type { Dialect } from "../../../schemas/sql/dialect";
+import { DAY, HOUR } from "./factories";
+
+/** Each form of each query that the page makes of a feed. */
+export function pageQueries(sql: Dialect, feed: Feed): Record<string, string> {
+  const metric = feed.metrics[0]!.name;
+  const range = { from: Date.UTC(2024, 0, 1, 7), to: Date.UTC(2024, 5, 1, 7) };
+  const ids = [1, 2];
+  const stretches = ids.map((id) => ({ id, ...range }));
+  const query = (step: number) => ({ metric, ids, range, grid: { origin: Date.UTC(2024, 0, 1), step } });
+  return {
+    stations: stations.stationsSelect(sql, feed),
+    lastBefore: stations.lastBeforeSelect(sql, feed, range.to),
+    latest: stations.latestSelect(sql, feed, [metric], stretches),
+    openAlerts: stations.openAlertsSelect(sql, feed),
+    fineBuckets: bucketsSelect(sql, feed, query(1000)),
+    hourlyBuckets: bucketsSelect(sql, feed, query(6 * HOUR)),
+    dailyBuckets: bucketsSelect(sql, feed, query(7 * DAY)),
+    splitBuckets: bucketsSelect(sql, feed, { ...query(DAY), split: true }),
+    stretches: stretchesSelect(sql, feed, metric, stretches, query(HOUR).grid),
+    marks: marksSelect(sql, feed, query(HOUR)),
+    forecasts: forecastsSelect(sql, feed, metric, ids),
+    trends: trendsSelect(sql, feed, metric),
+    dailyMeans: meansSelect(sql, feed, metric, 1, "day"),
+    monthlyMeans: meansSelect(sql, feed, metric, 1, "month"),
+    counts: health.countsSelect(sql, feed),
+    batches: health.batchesSelect(sql, feed),
+    reasons: health.reasonsSelect(sql, feed),
+    rejects: health.rejectsSelect(sql, feed),
+    flags: health.flagsSelect(sql, feed, range.from),
+    volume: health.volumeSelect(sql, feed, "month", range.to),
+    download: downloadSelect(sql, feed, ids, range),
+  };
+}
