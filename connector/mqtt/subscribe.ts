@@ -33,6 +33,7 @@ const SESSION = { sessionExpiryInterval: 0xffff_ffff, receiveMaximum: 20_000 };
 // MQTT.js acknowledges a message before it reads the next, unless the handler gives an error. Then it just reads on.
 const NOT_YET = new Error("acknowledged after the hand-over");
 const PUBACK = 0x40;
+const STEADY_MS = 10_000;
 
 /** In the order of arrival, as MQTT demands. What came over a lost connection is delivered again. */
 function acknowledge(deliveries: Delivery[]): void {
@@ -69,12 +70,14 @@ class Subscriber {
         client.handleMessage = (packet, readNext) => this.receive(client, packet, readNext);
       },
     });
+    // Two clients with one id throw each other out, and neither has recovered when it gets back in.
+    const steady = setTimeout(recovered, STEADY_MS);
     try {
       if (this.ending.aborted || !(await unlessAborted(this.subscribe(connection), this.ending))) return;
-      recovered();
       this.options.onReady?.();
       await unlessAborted(connection.lost(), this.ending);
     } finally {
+      clearTimeout(steady);
       if (this.ending.aborted) await this.handOver.drain().catch(() => undefined);
       await connection.close();
     }
