@@ -1,5 +1,5 @@
 // The files that a Cloud Storage subscription writes: Avro, with metadata.
-import { pipeline, Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { streams } from "avsc";
 import type { Message } from "../../connector/message";
 import { messageOf, UnreadableInputError } from "../../schemas/errors";
@@ -29,7 +29,7 @@ export async function* avroMessages(open: ByteSource): AsyncGenerator<Message> {
     hasHeader = true;
   });
   try {
-    const stored: AsyncIterable<StoredMessage> = pipeline(Readable.from(bytes()), decoder, () => undefined);
+    const stored: AsyncIterable<StoredMessage> = pipeline(bytes, decoder, () => undefined);
     for await (const { data, attributes, message_id: messageId, publish_time: publishTime } of stored) {
       if (!Buffer.isBuffer(data) || typeof publishTime !== "number")
         throw new Error("a record lacks data or publish_time");
