@@ -30,7 +30,7 @@ export interface Lease {
   objects: ObjectStore;
   /** Renews the lease if that is due, and gives the time within which a write must end. Fails if it has run out. */
   timeLeft(): Promise<Micros>;
-  /** Says that a write may still be running, so the lease is left to run out and is not handed back. */
+  /** Says that a write may still be running, so the lease allows no other, and is left to run out. */
   abandon(): void;
 }
 
@@ -75,7 +75,7 @@ class BucketLease {
       });
       if (!(await this.renewal)) this.renewedAt = 0;
     }
-    if (left() <= 0) throw new LeaseLostError();
+    if (left() <= 0 || this.isAbandoned) throw new LeaseLostError();
     return left();
   }
 
