@@ -87,7 +87,8 @@ export function googleSql(dataset?: string): Dialect {
     startOfDay: (date, zone) => `TIMESTAMP(CAST(${date} AS DATETIME), ${text(zone)})`,
     date: (year, month, day) => `DATE(${year}, ${month}, ${day})`,
     dayOfWeek: (date) => `(MOD(DATE_DIFF(${date}, DATE '1700-01-04', DAY), 7) + 1)`,
-    divide: (integer, by) => `DIV(${integer}, ${by})`,
+    // Emulators turn DIV into an operator, and keep only the brackets that are written.
+    divide: (integer, by) => `DIV((${integer}), (${by}))`,
     md5: (value) => `TO_HEX(MD5(${value}))`,
     days: (first, last) => `(SELECT \`date\` FROM UNNEST(GENERATE_DATE_ARRAY(${first}, ${last})) AS \`date\`)`,
     quantiles: (from, by, wanted) => {
