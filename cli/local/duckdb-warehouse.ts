@@ -43,17 +43,20 @@ export class DuckDbWarehouse implements Warehouse {
   readonly sql = sql;
   sliceRows = 250_000;
   private memoryLimit = FIRST_MEMORY_LIMIT;
+  private connections = 0;
+  private hasGivenUp = false;
 
   private constructor(
-    private readonly instance: DuckDBInstance,
-    private readonly objects: FolderObjects,
+    private instance: DuckDBInstance,
+    private readonly options: DuckDbOptions,
   ) {}
 
   static async create(path: string): Promise<void> {
     (await DuckDBInstance.create(path)).closeSync();
   }
 
-  static async open({ path, objects, scratch, readOnly }: DuckDbOptions): Promise<DuckDbWarehouse> {
+  static async open(options: DuckDbOptions): Promise<DuckDbWarehouse> {
+    const { path, objects, scratch, readOnly } = options;
     const instance = await DuckDBInstance.create(path, {
       access_mode: readOnly ? "READ_ONLY" : "READ_WRITE",
       autoinstall_known_extensions: "false",
@@ -62,7 +65,7 @@ export class DuckDbWarehouse implements Warehouse {
       threads: String(Math.min(MOST_THREADS, availableParallelism())),
       temp_directory: `${scratch}${sep}spill-${process.pid}`,
     });
-    const warehouse = new DuckDbWarehouse(instance, objects);
+    const warehouse = new DuckDbWarehouse(instance, options);
     // No query reads or writes any other file, or reaches the network.
     const folders = [objects.pathOf("staged"), literally(objects.pathOf("staged")), scratch].map((folder) =>
       sql.text(folder + sep),
@@ -87,7 +90,7 @@ export class DuckDbWarehouse implements Warehouse {
   }
 
   async *scan(select: string): AsyncGenerator<Page> {
-    const connection = await this.instance.connect();
+    const connection = await this.connect();
     try {
       // Not streamed: DuckDB ends a stream that fails midway as if it were complete.
       const result = await this.withEnoughMemory(connection, async () =>
@@ -109,7 +112,7 @@ export class DuckDbWarehouse implements Warehouse {
     } catch (error) {
       throw briefly(error);
     } finally {
-      connection.closeSync();
+      this.disconnect(connection);
     }
   }
 
@@ -135,6 +138,17 @@ export class DuckDbWarehouse implements Warehouse {
     }).catch((error: unknown) => Promise.reject(briefly(error)));
   }
 
+  /** DuckDB refuses all work after a failed checkpoint, as on a full disk, until its file is opened anew. */
+  async revive(): Promise<void> {
+    if (!this.hasGivenUp) return;
+    // A connection would keep the old instance's file open, and closing that later would drop the new one's lock.
+    if (this.connections > 0) throw new LittoralError("the warehouse has failed, and is still in use");
+    this.instance.closeSync();
+    this.instance = (await DuckDbWarehouse.open(this.options)).instance;
+    this.memoryLimit = FIRST_MEMORY_LIMIT;
+    this.hasGivenUp = false;
+  }
+
   close(): void {
     this.instance.closeSync();
   }
@@ -151,19 +165,33 @@ export class DuckDbWarehouse implements Warehouse {
   }
 
   private loadStatement({ table, objects }: LoadWrite): string {
-    const paths = objects.map((name) => sql.text(literally(this.objects.pathOf(name))));
+    const paths = objects.map((name) => sql.text(literally(this.options.objects.pathOf(name))));
     const columns = table.columns.map(({ name, type }) => `${sql.text(name)}: ${sql.text(sql.type(type))}`);
     return `INSERT INTO ${sql.table(table.name)} BY NAME SELECT * FROM read_json([${paths.join(", ")}],
       format = 'newline_delimited', hive_partitioning = false, columns = {${columns.join(", ")}})`;
   }
 
+  private connect(): Promise<DuckDBConnection> {
+    if (this.hasGivenUp) throw new LittoralError("the warehouse could not be written; is the disk full?");
+    this.connections++;
+    return this.instance.connect().catch((error: unknown) => {
+      this.connections--;
+      throw error;
+    });
+  }
+
+  private disconnect(connection: DuckDBConnection): void {
+    connection.closeSync();
+    this.connections--;
+  }
+
   private async connected<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
-    const connection = await this.instance.connect();
+    const connection = await this.connect();
     try {
       return await this.withEnoughMemory(connection, () => work(connection));
     } finally {
       // Closing rolls back a transaction that failed.
-      connection.closeSync();
+      this.disconnect(connection);
     }
   }
 
@@ -173,6 +201,7 @@ export class DuckDbWarehouse implements Warehouse {
       try {
         return await work();
       } catch (error) {
+        this.hasGivenUp ||= /^(Failed to extract statements: )?FATAL Error/.test(messageOf(error));
         if (!/Out of Memory|failed to (pin|allocate)/.test(messageOf(error)) || this.memoryLimit * 2 > totalmem())
           throw error;
         this.memoryLimit *= 2;

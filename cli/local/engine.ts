@@ -88,13 +88,13 @@ export class Engine {
 
   /** Runs work that writes tables once no refresh is under way. */
   inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.turn.then(work);
+    const result = this.turn.then(() => this.warehouse.revive()).then(work);
     this.turn = result.catch(() => undefined);
     return result;
   }
 
   close(): Promise<void> {
-    return this.inTurn(async () => this.warehouse.close());
+    return this.turn.then(() => this.warehouse.close());
   }
 
   private async ensureTables(): Promise<void> {

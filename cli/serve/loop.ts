@@ -75,13 +75,13 @@ export class Loop implements Health {
     const { name } = this.job;
     try {
       await this.job.run(this.ending.signal);
-      if (this.fault !== undefined) this.log.warn({ job: name }, `${name} failed for a while, and works again`);
+      if (this.fault !== undefined) this.log.warn({ job: name }, `${name} works again`);
       this.fault = undefined;
     } catch (error) {
       const isNews = this.fault === undefined;
       this.fault = messageOf(error);
       this.failures++;
-      if (isNews) this.log.warn({ job: name }, `${name} failed, and will be tried again: ${this.fault}`);
+      if (isNews) this.log.warn({ job: name }, `${name}: ${this.fault}; trying again`);
     }
   }
 }

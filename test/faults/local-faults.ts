@@ -5,7 +5,7 @@ import type { Outcome, StoreUnderTest } from "./local-store";
 type Fault = (store: StoreUnderTest, readings: number) => Promise<boolean>;
 
 /** A limit on the size of files fails writes as a full disk does. From nothing at all, to only the warehouse's. */
-const ROOM = [0, 2000, 50_000, 400_000, 4_000_000];
+const ROOM = [0, 2000, 50_000, 400_000, 4_000_000, 20_000_000];
 
 function succeeded({ code, stderr }: Outcome) {
   expect({ code, stderr }).toMatchObject({ code: 0 });
@@ -67,7 +67,7 @@ export const LOCAL_FAULTS: Record<string, Fault> = {
     leaveRoom(store.random.pick(ROOM));
     const refused = await store.traffic(server, readings);
     await store.load(10);
-    const hasStruck = refused > 0 || server.stderr().includes("failed");
+    const hasStruck = refused > 0 || server.stderr().includes("trying again");
     leaveRoom("unlimited");
     expect({ wrong: await store.verdict(server), stderr: server.stderr() }).toMatchObject({ wrong: [] });
     expect(await server.stop()).toBe(0);

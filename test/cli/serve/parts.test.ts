@@ -94,8 +94,8 @@ describe("a loop", () => {
 
     expect(loop).toMatchObject({ fault: undefined, failures: 2 });
     expect(messages.warn.mock.calls.map(([, message]) => message)).toEqual([
-      "index failed, and will be tried again: refused",
-      "index failed for a while, and works again",
+      "index: refused; trying again",
+      "index works again",
     ]);
   });
 });
