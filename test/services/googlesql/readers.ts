@@ -1,0 +1,116 @@
+// Everything outside `refresh` that sends SQL. Each gives what its users would see.
+import fastify from "fastify";
+import { alerts } from "../../../cli/actions/alerts";
+import { backtest } from "../../../cli/actions/backtest";
+import { batches } from "../../../cli/actions/batches";
+import { exportFeed } from "../../../cli/actions/export";
+import { rejects } from "../../../cli/actions/rejects";
+import { withStore } from "../../../cli/open-store";
+import { printJson } from "../../../cli/output";
+import { serveApi } from "../../../dashboards/web/server/api-routes";
+import { notifyAlerts } from "../../../functions/alerts/notify";
+import { refreshAnalysis } from "../../../functions/analysis/refresh-analysis";
+import { auditWarehouse } from "../../../functions/audit/audit-warehouse";
+import { auditIndex } from "../../../functions/search/audit";
+import { syncIndex } from "../../../functions/search/sync";
+import type { RefreshContext } from "../../../functions/steps/context";
+import { refresh } from "../../../functions/steps/refresh";
+import { restage } from "../../../functions/steps/restage";
+import type { Feed } from "../../../schemas/feed/feed";
+import { asOfQuery } from "../../../schemas/models/as-of";
+import { DAY, type Micros } from "../../../schemas/time";
+import { STATIONS } from "../../contract/story";
+import { contentsOf, inAnyOrder } from "../../contract/tables";
+import { scratchFolder } from "../../support/command";
+import { MemoryIndex } from "../../support/memory-index";
+import { startReceiver } from "../gcp/proxy";
+
+export interface Side extends RefreshContext {
+  feed: Feed;
+  now: Micros;
+  afterFirstRound: Micros;
+}
+
+/** The test file mocks `withStore` and `printJson`. */
+async function commands({ objects, warehouse, feed }: Side) {
+  const printed: unknown[] = [];
+  const exportParquet = async (select: string) => printed.push(inAnyOrder(await warehouse.query(select)));
+  jest
+    .mocked(withStore)
+    .mockImplementation((_options, _mode, work) => work({ objects, warehouse, exportParquet } as any));
+  jest.mocked(printJson).mockImplementation((value: any) => void (value.files || printed.push(value)));
+
+  const options = { json: true, feed: feed.name };
+  await alerts(options);
+  await alerts({ ...options, station: STATIONS[0], open: true, limit: 2 });
+  await batches(options);
+  await rejects(options);
+  await rejects({ ...options, batch: "0" });
+  await backtest(options);
+  await exportFeed({ ...options, out: scratchFolder() });
+  return printed;
+}
+
+async function page({ warehouse, feed, now }: Side) {
+  const clock = jest.spyOn(Date, "now").mockReturnValue(now / 1000);
+  const app = fastify();
+  serveApi(app, { warehouse, feeds: async () => [feed], revision: async () => 1, simulated: false });
+  const station = `station=${encodeURIComponent(STATIONS[0]!)}`;
+  const paths = [
+    ...["summary", "stations?q=o", "now", "health", "trends", "explore", `trends?${station}`],
+    ...["15m", "7d", "1y", "all"].map((range) => `explore?range=${range}&${station}`),
+    `readings.csv?range=all&${station}`,
+  ];
+  const answers = {};
+  try {
+    for (const path of paths) {
+      const { statusCode, body } = await app.inject(`/api/feeds/${feed.name}/${path}`);
+      if (statusCode !== 200) throw new Error(`${path}: ${JSON.parse(body).message}`);
+      answers[path] = path.includes(".csv") ? body : JSON.parse(body);
+    }
+    return answers;
+  } finally {
+    clock.mockRestore();
+  }
+}
+
+async function index(side: Side) {
+  const search = new MemoryIndex();
+  const before = await auditIndex({ ...side, search }, side.feed, side.now);
+  await syncIndex({ ...side, search }, side.feed, { now: side.now });
+  const documents: any[] = [];
+  for await (const found of search.scan("*")) documents.push(...found);
+  const byId = Object.fromEntries(documents.map((stored) => [stored.id, stored]));
+  return { before: { ...before, batches: inAnyOrder(before.batches) }, byId };
+}
+
+async function notices(side: Side) {
+  const { url, calls } = await startReceiver();
+  await notifyAlerts(side, side.feed, [{ url, format: "json" }], side.now);
+  return calls.map(({ body }) => JSON.parse(body));
+}
+
+async function past({ warehouse, feed, afterFirstRound }: Side) {
+  const asOf = (table: string) =>
+    asOfQuery(warehouse.sql, [feed], `SELECT * FROM ${feed.name}_${table}`, afterFirstRound);
+  return Promise.all(["readings", "daily"].map((table) => warehouse.query(asOf(table)).then(inAnyOrder)));
+}
+
+async function rebuildAndIdle(side: Side) {
+  await restage(side, side.warehouse, side.feed);
+  await refresh(side, side.now);
+  await refresh(side, side.now + 30 * DAY);
+  return contentsOf(side.warehouse, side.feed);
+}
+
+/** In the order that they run in. */
+export const READERS: Record<string, (side: Side) => Promise<unknown>> = {
+  "trends and forecasts": (side) => refreshAnalysis(side, side.feed, side.now),
+  "the commands' lists, backtest and export": commands,
+  "the page": page,
+  "the search index and its audit": index,
+  "webhooks' notices": notices,
+  "the past": past,
+  "the audit": (side) => auditWarehouse({ ...side, refresh: async () => undefined }, side.feed, Infinity),
+  "a rebuild, and an idle month": rebuildAndIdle,
+};
