@@ -2,6 +2,13 @@
 import { randomBytes } from "node:crypto";
 import { BigQueryWarehouse } from "../../../functions/gcp/bigquery-warehouse";
 import { GcsObjects } from "../../../functions/gcp/gcs-objects";
+import { writeJson } from "../../../functions/ports/objects";
+import { feedObjectBody, feedObjectName } from "../../../functions/store/feeds";
+import { FORMAT, FORMAT_OBJECT } from "../../../functions/store/format";
+import type { FeedFile } from "../../../schemas/feed/files";
+import { feedViews } from "../../../schemas/models/views";
+import { feedTables } from "../../../schemas/tables/feed-tables";
+import { SHARED_TABLES } from "../../../schemas/tables/shared-tables";
 import type { Table, View } from "../../../schemas/tables/table";
 import { serviceVariable } from "./services";
 
@@ -37,5 +44,17 @@ export async function newCloud() {
       await callBigQuery("POST", `datasets/${address.dataset}/tables`, body);
     }
   };
-  return { objects, address, warehouse: new BigQueryWarehouse({ ...address, objects }), createTables };
+  const warehouse = new BigQueryWarehouse({ ...address, objects });
+
+  /** What `pulumi up` puts into the bucket and the dataset. */
+  const deploy = async (files: FeedFile[]) => {
+    await writeJson(objects, FORMAT_OBJECT, FORMAT);
+    await createTables(SHARED_TABLES);
+    for (const file of files) {
+      const { feed } = file;
+      await objects.write(feedObjectName(feed.name), feedObjectBody(file));
+      await createTables([...feedTables(feed), ...feedViews(warehouse.sql, feed)]);
+    }
+  };
+  return { objects, address, warehouse, createTables, deploy };
 }
