@@ -29,7 +29,7 @@ export function qualityPage(feed: Feed): Page {
     }),
   ];
   const rejected = measureOf(REJECTS.name, REJECT_COUNT, "Records");
-  const rejects = [columnOf(REJECTS.name, "reason", "Reason"), rejected];
+  const rejects = [...columnsOf(REJECTS.name, { reason: "Reason", step: "Refused by" }), rejected];
   return framed(feed, [slicer(METRIC, "Dropdown"), slicer(station, "Dropdown"), slicer(DATE, "Between")], {
     name: "quality",
     title: "Data quality",
