@@ -7,6 +7,9 @@ import { type Conventions, POINT } from "./values/conventions";
 import { isUsualMissing, NumberReader } from "./values/numbers";
 import { cleanText, excerpt, narrowed, textOfValue } from "./values/text";
 
+// BigQuery fails a whole statement on an overflow, so one absurd value would stop every refresh.
+const LARGEST_NUMBER = 1e100;
+
 interface Slot extends Field {
   index: number;
   sentinels: number[];
@@ -66,9 +69,9 @@ export class CellReader {
   private readNumber(slot: Slot, value: unknown): Cell {
     if (value === "" || value === undefined || value === null) return null;
     const number = typeof value === "string" ? this.numbers.read(value) : value;
-    if (typeof number === "number" && Number.isFinite(number)) {
+    if (typeof number === "number") {
       for (const sentinel of slot.sentinels) if (sentinel === number) return null;
-      return number + 0;
+      if (Math.abs(number) <= LARGEST_NUMBER) return number + 0;
     }
     const text = textOfValue(value);
     const word = narrowed(text).toLowerCase();

@@ -22,21 +22,23 @@ function fields(columns: SampleColumn[]): string {
 }
 
 function explainDateOrder({ time: { dateOrder, ground } }: Guesses): string | undefined {
-  if (ground === "nothing") return "not known, since every date fits both ways; set format.dateOrder before you load";
+  if (ground === "nothing")
+    return "not known, since every date fits both ways; set format.dateOrder to month-first or day-first before you load";
   return (
     ground && `${dateOrder}, ${ground === "evidence" ? "as some dates show" : "going by how the dates run; check it"}`
   );
 }
 
 function explainDecimal({ decimal, isDecimalInDoubt }: Guesses): string | undefined {
-  if (isDecimalInDoubt) return "not known, since every number fits both marks; set format.decimal before you load";
+  if (isDecimalInDoubt)
+    return 'not known, since every number fits both marks; set format.decimal to "." or "," before you load';
   return decimal && (decimal === "." ? "a point" : "a comma");
 }
 
 function explainTimezone({ timezone: { name, ground } }: Guesses): string {
   if (ground === "given") return `${name}, as given`;
   if (ground === "file") return `${name}, as the file says`;
-  return `${name}, since the file names none; if its clock is local, give the zone, such as America/Chicago`;
+  return `${name}, since the file names none; change it if the clock is local`;
 }
 
 export function explain(guesses: Guesses): Explanation {

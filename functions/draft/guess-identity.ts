@@ -5,7 +5,7 @@ import { filledValues, type SampleColumn } from "./sample";
 
 /** From the surest to the least sure. */
 const STATION_NAMES = [
-  /^(?:(?:stat|stn|station|site|beach|buoy|well|gauge|gage|messstelle|standort|estacion|stantsiya)_?(?:id|no|nr|num|number|name|code)?|(?:monitoring_)?location_(?:id|identifier))$/,
+  /^(?:(?:stat|stn|stations?|site|beach|buoy|well|gauge|gage|messstelle|standort|estacion)_?(?:id|no|nr|num|number|name|code)?|(?:monitoring_)?location_(?:id|identifier))$/,
   /^(?:sensor|device|dev|logger|meter|node|probe|instrument|gerat|capteur)_?(?:id|no|nr|name|code|eui|serial)?$/,
   /(?:^|_)(?:station|site|sensor|device|logger)_(?:id|name)$|^(?:location|place|ort|serial(?:_?(?:no|number))?)$/,
   /^(?:id|name)$/,
@@ -69,23 +69,20 @@ function bestAddition(key: SampleColumn[], candidates: Candidates): SampleColumn
     .filter((column) => distinctCount(column) < times.length || conflicts >= times.length / 2)
     .map((column) => ({ column, left: conflictCount([...key, column], candidates) }))
     .sort((a, b) => a.left - b.left);
-  return best && best.left <= conflicts / 2 ? best.column : undefined;
+  return best && best.left < conflicts ? best.column : undefined;
 }
 
-export function guessStation(candidates: Candidates): SampleColumn | undefined {
-  const { columns, numbers, times } = candidates;
+/** The column whose name says that it holds the station. */
+export function namedStation({ columns, numbers, times }: Candidates): SampleColumn | undefined {
   const possible = columns.filter(
     (column) => isFull(column) && (numbers.get(column) ?? []).every((value) => !(value % 1)),
   );
   const repeats = (column: SampleColumn): boolean => distinctCount(column) <= Math.max(1, times.length / 2);
-  const named = STATION_NAMES.flatMap((pattern, rank) =>
+  return STATION_NAMES.flatMap((pattern, rank) =>
     possible.filter(
       (column) => pattern.test(wordsOf(column.field)) && (repeats(column) || (rank < 2 && !numbers.has(column))),
     ),
-  );
-  const byConflicts = named.length === 0 ? bestAddition([], { ...candidates, columns: possible }) : undefined;
-  if (byConflicts && !numbers.has(byConflicts)) return byConflicts;
-  return named[0];
+  )[0];
 }
 
 /** The further columns that records of one station and time differ in, such as a depth. */
@@ -97,5 +94,5 @@ export function guessKey(station: SampleColumn | undefined, candidates: Candidat
     if (!next) break;
     key.push(next);
   }
-  return key;
+  return conflictCount([...known, ...key], candidates) <= conflictCount(known, candidates) / 2 ? key : [];
 }

@@ -151,5 +151,7 @@ export function guessTime(sample: Sample): TimeGuess {
   const isDense = times.size > 2 * new Set([...times].map((time) => Math.floor(time / DAY))).size;
   if (isDense && spanOf(monthFirst) * 5 < spanOf(dayFirst)) return under("month-first", "spacing");
   if (isDense && spanOf(dayFirst) * 5 < spanOf(monthFirst)) return under("day-first", "spacing");
-  return readable(open).length === times.size ? under("day-first", "spacing") : under(undefined, "nothing");
+  return readable(open).length === readable(dayFirst).length
+    ? under("day-first", "spacing")
+    : under(undefined, "nothing");
 }

@@ -1,7 +1,7 @@
 import { fieldKey } from "../../schemas/feed/feed";
 import { HOUR, MINUTE, type Micros } from "../../schemas/time";
 import { offsetsCalled } from "../decode/values/zone-names";
-import { type Candidates, conflictCount, guessKey, guessStation, seriesOf } from "./guess-identity";
+import { type Candidates, conflictCount, guessKey, namedStation, seriesOf } from "./guess-identity";
 import { guessInterval, guessLimits, type Limits } from "./guess-limits";
 import { guessNumbers, type NumbersGuess } from "./guess-numbers";
 import { guessTime, type TimeGuess } from "./guess-time";
@@ -55,12 +55,19 @@ function guessTimezone({ offsets, columns }: TimeGuess, given: string | undefine
   return named.length > 0 ? { name: zoneAt(Math.min(...named)), ground: "file" } : { name: "UTC", ground: "nothing" };
 }
 
-function chooseStation(candidates: Candidates, { station, source }: DraftOptions): Guesses["station"] {
-  const named = candidates.columns.find(({ field }) => fieldKey(field) === fieldKey(station ?? ""));
-  if (named) return { column: named, name: undefined };
-  const column = guessStation(candidates);
-  if (station === undefined) return { column, name: column ? undefined : source.replace(/(?<=.)\.\w+(?:\.gz)?$/i, "") };
-  return { column: column && new Set(filledValues(column)).size > 1 ? column : undefined, name: station };
+function guessIdentity(
+  candidates: Candidates,
+  { station: given, source }: DraftOptions,
+): Pick<Guesses, "station" | "key"> {
+  const chosen = candidates.columns.find(({ field }) => given !== undefined && fieldKey(field) === fieldKey(given));
+  if (chosen) return { station: { column: chosen, name: undefined }, key: guessKey(chosen, candidates) };
+  const named = namedStation(candidates);
+  // A given name replaces a column that names one station, but must not merge several.
+  const kept = given === undefined || (named && new Set(filledValues(named)).size > 1) ? named : undefined;
+  const key = guessKey(kept, candidates);
+  const column = kept ?? (given === undefined ? key.find((part) => !candidates.numbers.has(part)) : undefined);
+  const name = given ?? (column ? undefined : source.replace(/(?<=.)\.\w+(?:\.gz)?$/i, ""));
+  return { station: { column, name }, key: key.filter((part) => part !== column) };
 }
 
 function nameOf({ field }: SampleColumn): string {
@@ -103,8 +110,7 @@ export function guessFeed(sample: Sample, options: DraftOptions): Guesses {
   const measured = new Map([...numbers].filter(([column]) => columns.includes(column) && !isCode(column)));
 
   const candidates = { columns, numbers: measured, times: time.times };
-  const station = chooseStation(candidates, options);
-  const key = guessKey(station.column, candidates);
+  const { station, key } = guessIdentity(candidates, options);
   const identity = station.column ? [station.column, ...key] : key;
   const series = seriesOf(identity, time.times);
   const rest = columns.filter((column) => !identity.includes(column));

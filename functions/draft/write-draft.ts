@@ -47,13 +47,15 @@ function render(settings: Settings, comments: Comment[], heading: string): strin
     Pair(_, { key, value }, path) {
       if (isScalar(key) && path.length === 2) key.spaceBefore = SPACED_SECTIONS.includes(String(key.value));
       if (isMap(value) && path.length === 6) value.flow = true;
+      if (isScalar(value) && value.value === ".") value.type = "QUOTE_DOUBLE";
     },
   });
   const commented = (text: string): string => ` ${text.replace(/[\p{Cc}\u2028\u2029]/gu, " ")}`;
   for (const [path, text] of comments) {
     const parent = document.getIn(path.slice(0, -1));
     const pair = isMap(parent) ? parent.items.find(({ key }) => isScalar(key) && key.value === path.at(-1)) : undefined;
-    if (pair && text) (pair.key as Node).commentBefore = commented(text);
+    const key = pair?.key as Node | undefined;
+    if (key && text) key.commentBefore = [key.commentBefore ?? [], commented(text)].flat().join("\n");
   }
   document.commentBefore = commented(heading);
   return document.toString({ lineWidth: 0, flowCollectionPadding: false });
@@ -98,13 +100,13 @@ export function writeDraft(guesses: Guesses, words: Explanation, options: DraftO
       parts: time.parts,
       numbers: time.numbers,
     },
-    format: unlessEmpty({
+    format: {
       dateOrder: time.dateOrder,
       decimal: guesses.decimal,
       encoding: options.encoding,
       header: sample.header.isSupplied ? sample.header.names : undefined,
       sheet: station.column ? undefined : sample.header.sheet || undefined,
-    }),
+    },
     missing: unlessEmpty(guesses.missingWords),
     ignore: unlessEmpty(guesses.counters.map(({ field }) => field)),
     columns: Object.fromEntries([
@@ -116,13 +118,15 @@ export function writeDraft(guesses: Guesses, words: Explanation, options: DraftO
     metrics: Object.fromEntries(metrics.map((metric) => metric.entry)),
   };
   const comments: Comment[] = [
-    [["timezone"], `The zone of times that name none, and of days: ${words.timezone}.`],
+    [["timezone"], `Such as America/Chicago or -07:00. Here ${words.timezone}.`],
     [["interval"], `The time between a station's readings: ${words.interval}.`],
     [["window"], "The length of the windows that are averaged."],
     [["station"], `Where readings come from: ${words.station}.`],
     [["key"], `Part of a reading's identity: ${words.key}.`],
     [["time"], `When a reading was taken: ${words.time}.`],
     [["format"], "For files that leave these open."],
+    [["format"], time.dateOrder ? undefined : words.dateOrder && `The order of dates is ${words.dateOrder}.`],
+    [["format"], guesses.isDecimalInDoubt ? `The decimal mark is ${words.decimal}.` : undefined],
     [["format", "dateOrder"], `The order of dates: ${words.dateOrder}.`],
     [["format", "header"], "The sample has no header, so its columns are numbered."],
     [["missing"], "Words that stand for no value. Sentinel numbers are listed with their metric."],

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { decodeUndeclared, iconv, UNDECODED, wideEncodingOf } from "../code-pages";
 import { codeOf, FeedFileError, messageOf } from "../errors";
 import { packageRoot } from "../package-root";
 import type { Feed } from "./feed";
@@ -27,13 +28,11 @@ export function builtInFeedNames(): string[] {
 
 /** Editors save UTF-8, UTF-16 or a Western code page. */
 function textOf(bytes: Buffer): string {
-  if (bytes[0] === 0xff && bytes[1] === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
-  if (bytes[0] === 0xfe && bytes[1] === 0xff) return new TextDecoder("utf-16be").decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
+  const wide = wideEncodingOf(bytes);
+  const text = wide ? iconv().decode(bytes, wide) : decodeUndeclared(bytes).replace(/^\uFEFF/, "");
+  const line = text.split(/\r\n?|\n/).findIndex((content) => content.includes(UNDECODED)) + 1;
+  if (line > 0) throw new Error(`line ${line} is in an unknown encoding; save the file as UTF-8`);
+  return text;
 }
 
 /** Reads a built-in feed by its name, or any other by its path. */

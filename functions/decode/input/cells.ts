@@ -7,6 +7,10 @@ export const SPACES = " ";
 /** Aligned columns, whose cells may hold single spaces. */
 export const WIDE_SPACES = "  ";
 
+export function isSpaces(delimiter: string | undefined): boolean {
+  return delimiter === SPACES || delimiter === WIDE_SPACES;
+}
+
 export async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<string[]> {
   let partial = "";
   let count = 0;
@@ -84,7 +88,7 @@ function splitAtSpaces(line: string, delimiter: string, width: number | undefine
 }
 
 function splitLine(line: string, delimiter: string, width: number | undefined): string[] | undefined {
-  if (delimiter === SPACES || delimiter === WIDE_SPACES) return splitAtSpaces(line, delimiter, width);
+  if (isSpaces(delimiter)) return splitAtSpaces(line, delimiter, width);
   return line.includes('"') ? splitQuoted(line, delimiter) : splitPlain(line, delimiter);
 }
 

@@ -1,6 +1,6 @@
 import type { Format } from "../../../schemas/feed/input";
 import { LIMITS } from "../limits";
-import { linesOf, SPACES, splitRows, WIDE_SPACES } from "./cells";
+import { isSpaces, linesOf, SPACES, splitRows, WIDE_SPACES } from "./cells";
 import { type FoundHeader, findHeader, guessHeader, noHeaderError, suppliedHeader } from "./header";
 import { peek } from "./peek";
 import { Table } from "./table";
@@ -19,6 +19,20 @@ interface Layout {
   skipped: number;
 }
 
+/** Spaces also stand within cells, so they count for less, and for less still where they split the rows unevenly. */
+function merit({ delimiter, header, skipped }: Layout, lines: string[]): number {
+  if (!isSpaces(delimiter)) return header.score;
+  const width = header.names.length;
+  const { rows } = splitRows(lines.slice(skipped, skipped + SAMPLE_LINES), {
+    delimiter,
+    position: 1,
+    ended: true,
+    width,
+  });
+  const even = rows.filter(({ values }) => values.length === width).length / (rows.length || 1);
+  return header.score * 0.15 * (1 + even);
+}
+
 function findLayout(lines: string[], format: Format, wanted: Wanted | undefined): Layout {
   const declared = /^"?sep=(.)"?\s*$/i.exec(lines[0] ?? "")?.[1];
   const delimiters = [...new Set([declared ?? format.delimiter ?? ",", ...DELIMITERS])];
@@ -33,7 +47,7 @@ function findLayout(lines: string[], format: Format, wanted: Wanted | undefined)
         return header ? [{ delimiter, header, skipped }] : [];
       });
       if (layouts.length > 0)
-        return layouts.reduce((best, next) => (next.header.score > best.header.score ? next : best));
+        return layouts.reduce((best, next) => (merit(next, lines) > merit(best, lines) ? next : best));
     }
     return undefined;
   };

@@ -1,7 +1,7 @@
 import { UNDECODED } from "../../../schemas/code-pages";
 import { UnreadableInputError } from "../../../schemas/errors";
 import { checkColumnCount, LIMITS } from "../limits";
-import { distinctNames } from "./names";
+import { distinctNames, numberedName } from "./names";
 import { cellText, isBlank, isComment, isNumberLike, isTimeLike, valueCount } from "./row-kinds";
 import { ENCODING_MEND } from "./text";
 import type { Row, Wanted } from "./types";
@@ -37,7 +37,7 @@ export function findHeader(rows: Row[], wanted: Wanted): FoundHeader | undefined
     if (found && !isComment(row) && valueCount(row) > row.values.length / 4) break;
     if (!row.values.some((value) => typeof value === "string" && wanted.reads(value))) continue;
     const names = namesIn(withoutLoneMark(row, rows.at(-1)));
-    const score = wanted.fit(names);
+    const score = wanted.fit(names.map((name, column) => name || numberedName(column)));
     if (score > 0) found = { names, start: index + 1, score };
     if (score > 0 && !isComment(row)) break;
   }
@@ -110,7 +110,7 @@ export function guessHeader(rows: Row[]): FoundHeader | undefined {
   const [best] = above.filter(({ likeness }) => likeness > 0.3).sort((a, b) => b.likeness - a.likeness);
   if (!best) {
     checkColumnCount(width);
-    const names = Array.from({ length: width }, (_, index) => `column ${index + 1}`);
+    const names = Array.from({ length: width }, (_, index) => numberedName(index));
     return { names, start, score, isSupplied: true };
   }
   // The delimiter that also splits the header to the same width is the right one.

@@ -70,6 +70,7 @@ export class JsonSplitter {
   private atLineStart = true;
   private inArray = false;
   private lastPosition = 0;
+  private lastWasBroken = false;
 
   /** The values that are complete once this piece is added. */
   read(piece: string, ended: boolean): JsonValue[] {
@@ -89,7 +90,7 @@ export class JsonSplitter {
       const limit = mebibytes(LIMITS.jsonRecordLength);
       throw new UnreadableInputError(`the JSON value on line ${this.line} is longer than ${limit}, the limit`);
     }
-    if (ended && this.inArray && values.at(-1)?.fault === undefined) {
+    if (ended && this.inArray && !this.lastWasBroken) {
       const fault = "the JSON array is not closed, so its end may be missing";
       values.push({ position: this.lastPosition + 1, text: "", value: undefined, fault });
     }
@@ -137,6 +138,7 @@ export class JsonSplitter {
     value ??= parseJson(record);
     values.push({ position, text: record, value, fault: value === undefined ? "not valid JSON" : undefined });
     this.lastPosition = position;
+    this.lastWasBroken = value === undefined;
     this.atLineStart = false;
     for (let at = record.indexOf("\n"); at >= 0; at = record.indexOf("\n", at + 1)) this.line++;
     return end;

@@ -15,6 +15,11 @@ export function distinctNames(cells: unknown[]): string[] {
   });
 }
 
+/** For a column that has no name of its own. */
+export function numberedName(index: number): string {
+  return `column ${index + 1}`;
+}
+
 export function withoutRepeatMark(name: string): string {
   return name.replace(/ \(\d+\)$/, "");
 }

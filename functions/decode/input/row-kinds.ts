@@ -44,6 +44,8 @@ export function isAnnotation(row: Row, below: Row[]): boolean {
   const cells = row.values.map(cellText);
   // 1 is the unit of a ratio.
   if (row.fault || cells.some((cell) => cell !== "1" && isValue(cell))) return false;
+  // A dash is what people write for "no unit".
+  if (cells.every((cell) => cell === "" || cell === "-")) return true;
   const data = below.filter((other) => valueCount(other) > 0 && !isComment(other, cells.length));
   const columnOf = (index: number): string[] => data.map(({ values }) => cellText(values[index]));
   const words = [...cells.entries()].filter(([, cell]) => cell !== "1" && !isUsualMissing(cell));

@@ -1,6 +1,7 @@
-import { SPACES, WIDE_SPACES } from "./cells";
+import { isSpaces } from "./cells";
 import { type FoundHeader, namesIn } from "./header";
-import { cellText, isAnnotation, isBlank, isComment, valueCount } from "./row-kinds";
+import { numberedName } from "./names";
+import { cellText, isAnnotation, isBlank, isComment, isTimeLike, valueCount } from "./row-kinds";
 import type { Header, InputRecord, Row, Wanted } from "./types";
 
 const ANNOTATION_ROWS = 6;
@@ -24,6 +25,8 @@ export class Table {
   private readonly annotations = new Set<string>();
   /** A column that starts with a digit in rows of data. Only other rows need a closer look. */
   private readonly probe: number;
+  /** What the header and the rows of units have in that column. */
+  private readonly probeWords: unknown[];
   private readonly dropsEmptyEnds: boolean;
   private readonly addsEmptyEnds: boolean;
 
@@ -34,30 +37,34 @@ export class Table {
     private readonly wanted: Wanted | undefined,
   ) {
     const rows = firstRows.slice(0, SAMPLE_ROWS).filter((row) => !isBlank(row));
-    let units: string[] | undefined;
+    const notes: Row[] = [];
     for (const row of rows.slice(0, ANNOTATION_ROWS)) {
       if (isComment(row, names.length)) continue;
       if (row.values.length < names.length / 2 || !isAnnotation(row, rows)) break;
-      units ??= row.values.map(cellText);
+      notes.push(row);
       this.annotations.add(signatureOf(row));
     }
     const data = rows.filter((row) => !row.fault && !isComment(row, names.length) && valueCount(row) > 0);
     const count = (test: (values: unknown[]) => boolean): number => data.filter(({ values }) => test(values)).length;
-    const width =
-      origin.sheet === undefined ? names.length : Math.max(names.length, ...data.map(({ values }) => values.length));
+    const width = names.length;
     const filled = Array.from(
       { length: width },
-      (_, index) =>
-        names[index] || (count((values) => cellText(values[index]) !== "") > 0 ? `column ${index + 1}` : ""),
+      (_, index) => names[index] || (count((values) => cellText(values[index]) !== "") > 0 ? numberedName(index) : ""),
     );
-    this.header = { ...origin, names: filled, units, isSupplied };
+    this.header = { ...origin, names: filled, units: notes[0]?.values.map(cellText), isSupplied };
     this.namedWidth = filled.findLastIndex(Boolean) + 1;
-    const digits = filled.map((_, index) => count((values) => startsWithDigit(values[index])));
+    const digits = filled.map(
+      (_, index) =>
+        count((values) => startsWithDigit(values[index])) + Number(isTimeLike(cellText(data[0]?.values[index]))),
+    );
     this.probe = digits.indexOf(Math.max(...digits));
+    this.probeWords = [names, ...notes.map(({ values }) => values)]
+      .map((cells) => cells[this.probe])
+      .filter(startsWithDigit);
     // A row of another width has probably lost or gained a cell in its middle, unless that is the file's habit.
-    const isSpaced = origin.delimiter === SPACES || origin.delimiter === WIDE_SPACES;
+
     const short = count((values) => values.length < this.namedWidth);
-    this.dropsEmptyEnds = !isSpaced && short > data.length / 2;
+    this.dropsEmptyEnds = !isSpaces(origin.delimiter) && short > data.length / 2;
     this.addsEmptyEnds = count((values) => values.length > width) >= data.length / 2;
   }
 
@@ -69,7 +76,9 @@ export class Table {
     const records: InputRecord[] = [];
     for (const row of rows) {
       const { position, values, text } = row;
-      const isPlain = startsWithDigit(values[this.probe]) && text?.[0] !== "#" && text?.[0] !== "/";
+      const probed = values[this.probe];
+      const isPlain =
+        startsWithDigit(probed) && !this.probeWords.includes(probed) && text?.[0] !== "#" && text?.[0] !== "/";
       if (!isPlain && !this.isData(row)) continue;
       const fault = row.fault ?? (values.length === this.width ? undefined : this.widthFault(values));
       records.push({ position, values, text, fault, header: this.header });
@@ -85,7 +94,8 @@ export class Table {
     if (names.every((name, index) => name === "" || name === this.header.names[index]) && names.length === this.width) {
       return false;
     }
-    if (!this.wanted?.fit(names)) return true;
+    const isNamesOnly = valueCount(row) === 0 && names.length > this.width / 2;
+    if (!(isNamesOnly ? this.wanted?.isRecord(names, []) : this.wanted?.fit(names))) return true;
     this.header = { ...this.header, names, units: undefined };
     this.namedWidth = names.findLastIndex(Boolean) + 1;
     return false;
