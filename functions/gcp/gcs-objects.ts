@@ -7,6 +7,8 @@ import { attempt, CloudError, NOT_FOUND, unless } from "./errors";
 /** The most bytes in one request. A shorter object is written in one, which can be retried. */
 const PART_BYTES = 8 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 18;
+/** The client's own minute is too short for a whole part over a slow line. */
+const UPLOAD_TIMEOUT_MS = 300_000;
 
 /** A bucket of Cloud Storage, or of the emulator at LITTORAL_STORAGE_ENDPOINT. Connects at the first call. */
 export class GcsObjects implements ObjectStore {
@@ -28,7 +30,11 @@ export class GcsObjects implements ObjectStore {
     const head: Buffer[] = [];
     for (let size = 0; size <= PART_BYTES; ) {
       const next = await chunks.next();
-      if (next.done) return attempt(`write ${this.uri(name)}`, file.save(Buffer.concat(head), { resumable: false }));
+      if (next.done)
+        return attempt(
+          `write ${this.uri(name)}`,
+          file.save(Buffer.concat(head), { resumable: false, timeout: UPLOAD_TIMEOUT_MS }),
+        );
       head.push(next.value);
       size += next.value.length;
     }
