@@ -36,7 +36,9 @@ async function openToRead(layout: Layout, log: Log): Promise<Engine> {
     );
   }
   const engine = await Engine.open(layout, log);
-  await engine.refresh().catch((error: Error) => log.warn({}, error.message));
+  await operationsOf(engine)
+    .refresh()
+    .catch((error: Error) => log.warn({}, error.message));
   return engine;
 }
 
