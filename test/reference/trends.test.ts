@@ -109,7 +109,7 @@ describe("the trends of the LTM sites", () => {
     });
 
     expect(tested).toMatchObject(expected);
-    expect(tested.length).toBeGreaterThan(0.9 * Object.keys(outside[metric]).length);
+    expect(tested).toHaveLength(Object.keys(outside[metric]).length);
   });
 
   it("have pymannkendall's variance where serial correlation is allowed for", () => {
