@@ -19,8 +19,6 @@ import { syncSlice } from "./sync-slice";
 import { readSyncState, type SyncState, saverOf } from "./sync-state";
 import { byYear, hasLost, movedStations, overdueScope, takesWrites, takeYearsToRedo } from "./sync-work";
 
-export { resetIndexSync } from "./sync-state";
-
 export interface SyncPorts {
   objects: ObjectStore;
   warehouse: WarehouseReader;

@@ -1,5 +1,6 @@
 // Runs on the index in memory, and on Elasticsearch.
-import { resetIndexSync, syncIndex } from "../../../functions/search/sync";
+import { syncIndex } from "../../../functions/search/sync";
+import { resetIndexSync } from "../../../functions/search/sync-state";
 import { DAY, HOUR, MILLISECOND } from "../../../schemas/time";
 import { following, reading, SENT, SOUND } from "./following";
 import { type OpenIndex, pondFile, scanned } from "./index-contract";

@@ -1,5 +1,5 @@
 import { planSlices } from "../../../functions/search/slices";
-import { resetIndexSync } from "../../../functions/search/sync";
+import { resetIndexSync } from "../../../functions/search/sync-state";
 import { EVERYTHING } from "../../../schemas/models/scope";
 import { spanOfYear } from "../../../schemas/search/names";
 import { MemoryIndex } from "../../support/memory-index";
