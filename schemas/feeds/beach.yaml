@@ -44,7 +44,7 @@ metrics:
     aliases: [Water Temperature]
     unit: °C
     referenceLines: [21]
-    range: { fail: [-2, 40], suspect: [1, 30] } # a sensor that restarts sends zeros
+    range: { fail: [-2, 40], suspect: [1, 30] } # the data has runs of 0 °C in July
     spike: { suspect: 2, fail: 4 }
     rateOfChange: { limit: 4, per: 1h }
     flatLine: { tolerance: 0.05, suspect: 12h, fail: 24h }
