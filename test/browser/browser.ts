@@ -1,36 +1,20 @@
-import { existsSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { source as axeSource } from "axe-core";
-import { type Browser, type BrowserContextOptions, chromium, type Locator, type Page } from "playwright-core";
+import type { Browser, BrowserContextOptions, Locator, Page } from "playwright-core";
 import { jsonLines, POND, type Sample } from "../dashboards/web/factories";
 import { scratchFolder } from "../support/command";
 import { eventually, type Server, startServe } from "../support/server";
-
-const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
-const OFFLINE = [
-  "--disable-gpu",
-  "--disable-quic",
-  "--no-first-run",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
+import { launchChromium } from "./chromium";
 
 jest.setTimeout(180_000);
-
-function findChromium() {
-  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
-  const path = process.env.LITTORAL_CHROMIUM ?? onPath.find(existsSync);
-  if (!path) throw new Error("Install Chromium, or set LITTORAL_CHROMIUM to its path.");
-  return path;
-}
 
 let browser: Browser;
 let problems: string[] = [];
 let tolerated: RegExp | undefined;
 
 beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 
@@ -62,7 +46,7 @@ export async function visit(url: string, options: BrowserContextOptions = {}) {
 }
 
 export function settled(page: Page) {
-return page.locator('main:has(.panel):not(:has([aria-busy="true"]))').waitFor();
+  return page.locator('main:has(.panel):not(:has([aria-busy="true"]))').waitFor();
 }
 
 export function shows(locator: Locator, text: string | RegExp) {

@@ -105,7 +105,8 @@ test("the keyboard alone chooses a view, a station and a range, and reads a flag
   await page.keyboard.press("Enter");
   await shows(page.getByRole("region", { name: "Warmth (°C)" }), "7 Sep 2021, 23:00 to 8 Sep, 23:00 CDT");
   await tabTo("Warmth over time");
-  for (let presses = 0; presses < 9; presses++) await page.keyboard.press("ArrowLeft");
+  await page.keyboard.press("Home");
+  for (let presses = 0; presses < 15; presses++) await page.keyboard.press("ArrowRight");
 
   await shows(page.locator(".tooltip"), /8 Sep 2021, 14:00 CDT.*North: failed \(range\)\s+99 °C/s);
   expect(new URL(page.url()).searchParams.getAll("station")).toEqual([MARKUP, FORMULA, "North"]);

@@ -59,7 +59,7 @@ export function duration(length: number): string {
 
 export function age(time: number, now: number): string {
   if (time - now > MINUTE) return `${duration(time - now)} ahead`;
-  return now - time < 2 * SECOND ? "just now" : `${duration(now - time)} ago`;
+  return now - time < 10 * SECOND ? "just now" : `${duration(now - time)} ago`;
 }
 
 export function day(time: number, timezone: string): string {

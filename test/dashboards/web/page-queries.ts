@@ -18,6 +18,7 @@ export function pageQueries(sql: Dialect, feed: Feed): Record<string, string> {
     stations: stations.stationsSelect(sql, feed),
     lastBefore: stations.lastBeforeSelect(sql, feed, range.to),
     latest: stations.latestSelect(sql, feed, [metric], stretches),
+    valueCounts: stations.valueCountsSelect(sql, feed, metric, range),
     openAlerts: stations.openAlertsSelect(sql, feed),
     fineBuckets: bucketsSelect(sql, feed, query(1000)),
     hourlyBuckets: bucketsSelect(sql, feed, query(6 * HOUR)),

@@ -19,7 +19,7 @@ describe("a store of many stations", () => {
         ...hourly(NOW - 2 * HOUR, 3, (hour) => ({ site: "South", depth: 4 + hour, warmth: 40 + hour })),
         { site: "North", time: NOW - 30 * DAY },
         { site: "Pond 1", time: Date.parse("2150-01-01T00:00Z"), warmth: 33 },
-        { site: "Pond 2", time: NOW - 10_000, warmth: 14 },
+        ...hourly(NOW - 9 * HOUR, 9, () => ({ site: "Pond 2", warmth: "" })),
       ]),
     );
     const trend = (site: string, slope: number, p: number, p_serial: number | null) => ({
@@ -66,6 +66,19 @@ describe("a store of many stations", () => {
       { station: "Pond 3", direction: "unclear" },
       { station: "North", direction: "rising" },
     ]);
+  });
+
+  test.each([
+    ["warmth", "South"],
+    ["depth", "Pond 2"],
+  ])("the views open on the station with the most values of %s", async (metric, busiest) => {
+    const [explore, trends] = await Promise.all(
+      ["explore", "trends"].map((view) => dashboard.get(`${view}?metric=${metric}`)),
+    );
+
+    expect(trends.station).toBe(busiest);
+    expect(explore.stations).toContain(busiest);
+    expect([explore.stations.length, explore.heatmap.stations.length]).toEqual([4, 22]);
   });
 
   test("twenty viewers cost the queries of one", async () => {

@@ -3,9 +3,9 @@ import { useMemo, useState } from "preact/hooks";
 import type { FeedInfo, Place } from "../../shared/api";
 import { count, number } from "../format";
 import { Nothing, Panel } from "../parts/layout";
-import { Glyph, SHAPES, STATES } from "../parts/symbols";
+import { Glyph, STATES } from "../parts/symbols";
 import { useSize } from "../parts/use-size";
-import { exploreLink } from "../view-props";
+import { Markers } from "./markers";
 import { pathOf, useOutlines } from "./outlines";
 import {
   type Camera,
@@ -18,7 +18,6 @@ import {
   tilesFor,
 } from "./projection";
 
-const MOST_LABELS = 20;
 // Closer in than this, outlines drawn for a map of the world would mislead.
 const FINEST_OUTLINE_KM = 0.05;
 
@@ -39,41 +38,6 @@ function ScaleBar({ camera, height }: { camera: Camera; height: number }): VNode
       <text y={-8}>{length < 1 ? `${count(length * 1000)} m` : `${number(length)} km`}</text>
     </g>
   );
-}
-
-function Markers({
-  feed,
-  spots,
-  width,
-  height,
-}: {
-  feed: FeedInfo;
-  spots: [Place, Spot][];
-  width: number;
-  height: number;
-}): VNode {
-  const visible = spots.filter(([, [x, y]]) => x >= 0 && x <= width && y >= 0 && y <= height);
-  const few = visible.length <= MOST_LABELS;
-  const labelled: Spot[] = [];
-  const markers = visible.map(([{ name, state }, [x, y]]) => {
-    const hasRoom = few && labelled.every(([atX, atY]) => Math.abs(atY - y) > 12 || Math.abs(atX - x) > 120);
-    if (hasRoom) labelled.push([x, y]);
-    const toLeft = x + 14 + name.length * 6.2 > width && x > width / 2;
-    return (
-      <a key={name} href={exploreLink(feed, name)} class={state} tabindex={few ? 0 : -1}>
-        <title>{`${name}: ${STATES[state].label}`}</title>
-        <circle cx={x} cy={y} r={few ? 9 : 4} />
-        <path d={SHAPES[STATES[state].shape]} transform={`translate(${x} ${y}) scale(${few ? 1.3 : 0.8})`} />
-        {hasRoom && (
-          <text x={x + (toLeft ? -11 : 11)} y={y + 4} text-anchor={toLeft ? "end" : "start"}>
-            {name}
-          </text>
-        )}
-      </a>
-    );
-  });
-  // The most urgent come first in the list, and must be drawn last.
-  return <g class="markers">{markers.reverse()}</g>;
 }
 
 function Picture({ feed, places, tiles }: MapProps): VNode {

@@ -53,7 +53,7 @@ function Lead({ card, feed, reading }: Pick<CardProps, "card" | "feed"> & { read
               gap={feed.gap}
               label={`Chart of the last ${duration(card.last - start)}`}
             />
-            <small>Live</small>
+            <small class={(reading.value ?? 0) < (bounds[0] + bounds[1]) / 2 ? "above" : undefined}>Live</small>
           </span>
         )}
       </span>

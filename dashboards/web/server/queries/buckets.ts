@@ -2,12 +2,12 @@
 import type { Feed } from "../../../../schemas/feed/feed";
 import { Flag } from "../../../../schemas/flags";
 import type { Dialect } from "../../../../schemas/sql/dialect";
-import { literal } from "../../../../schemas/sql/literals";
+
 import { MILLISECOND } from "../../../../schemas/time";
 import type { Mark, Range } from "../../shared/api";
 import { DAY, HOUR } from "../../shared/ranges";
 import { inZone } from "../../shared/zone";
-import { during, feedTable, inStretches, ofStations, type Stretch, total } from "./parts";
+import { dayOf, during, feedTable, inStretches, ofStations, type Stretch, total } from "./parts";
 
 /** Bucket n begins at origin + n * step. The origin is a local midnight, and no reading lies before it. */
 export interface Grid {
@@ -60,11 +60,11 @@ function aggregateParts(sql: Dialect, metric: string, times: string, table: stri
 
 function dayParts(sql: Dialect, feed: Feed, metric: string, ids: number[], days: Range): Parts {
   const date = sql.name("date");
-  const day = (time: number): string => literal(sql, "DATE", inZone(time, feed.timezone).toISODate());
+  const [from, to] = [days.from, days.to].map((time) => dayOf(sql, feed, time));
   // Placed at noon, so that a change of the clocks moves no day into another bucket.
   const noon = `${sql.micros(sql.startOfDay(date, feed.timezone))} + ${12 * HOUR * MILLISECOND}`;
   const times = `${noon} AS placed_us, ${sql.micros("first_at")} AS first_us, ${sql.micros("last_at")} AS last_us`;
-  const where = `${date} >= ${day(days.from)} AND ${date} < ${day(days.to)} AND ${ofStations(ids)}`;
+  const where = `${date} >= ${from} AND ${date} < ${to} AND ${ofStations(ids)}`;
   return aggregateParts(sql, metric, times, feedTable(sql, feed, "daily"), where);
 }
 

@@ -1,9 +1,10 @@
 // Pieces that the page's queries share. Times come in as milliseconds, and go out as microseconds.
 import type { Feed } from "../../../../schemas/feed/feed";
 import type { Dialect } from "../../../../schemas/sql/dialect";
-import { instant } from "../../../../schemas/sql/literals";
+import { instant, literal } from "../../../../schemas/sql/literals";
 import { MILLISECOND } from "../../../../schemas/time";
 import type { Grain, Range } from "../../shared/api";
+import { inZone } from "../../shared/zone";
 
 export function feedTable(sql: Dialect, feed: Feed, suffix: string): string {
   return sql.table(`${feed.name}_${suffix}`);
@@ -11,6 +12,10 @@ export function feedTable(sql: Dialect, feed: Feed, suffix: string): string {
 
 export function at(sql: Dialect, time: number): string {
   return instant(sql, time * MILLISECOND);
+}
+
+export function dayOf(sql: Dialect, feed: Feed, time: number): string {
+  return literal(sql, "DATE", inZone(time, feed.timezone).toISODate());
 }
 
 export function during(sql: Dialect, column: string, { from, to }: Range): string {

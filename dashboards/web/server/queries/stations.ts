@@ -2,8 +2,8 @@ import type { Feed } from "../../../../schemas/feed/feed";
 import type { Dialect } from "../../../../schemas/sql/dialect";
 import { nameList } from "../../../../schemas/sql/literals";
 import { stationReferences } from "../../../../schemas/tables/feed-tables";
-import type { Severity } from "../../shared/api";
-import { at, feedTable, inStretches, type Stretch } from "./parts";
+import type { Range, Severity } from "../../shared/api";
+import { at, dayOf, feedTable, inStretches, type Stretch, total } from "./parts";
 
 export interface StationRow {
   id: number;
@@ -53,4 +53,10 @@ export function openAlertsSelect(sql: Dialect, feed: Feed): string {
   const columns = nameList(sql, ["alert_id", "rule", "severity", "metric", "station", "series", "value"]);
   return `SELECT ${columns}, ${sql.micros("started_at")} AS since_us FROM ${sql.table("alerts")}
     WHERE feed = ${sql.text(feed.name)} AND cleared_at IS NULL ORDER BY started_at DESC, alert_id`;
+}
+
+/** How many usable values of a metric each station has on the days that a range touches. */
+export function valueCountsSelect(sql: Dialect, feed: Feed, metric: string, { from, to }: Range): string {
+  return `SELECT station_id AS id, ${total(sql, sql.name(`${metric}_count`))} AS n FROM ${feedTable(sql, feed, "daily")}
+    WHERE ${sql.name("date")} BETWEEN ${dayOf(sql, feed, from)} AND ${dayOf(sql, feed, to - 1)} GROUP BY 1`;
 }

@@ -6,7 +6,6 @@ import { type Context, RequestError } from "../context";
 import { downloadSelect } from "../queries/download";
 import type { Selection } from "../request";
 import { resolveSelection } from "./explore";
-import { readStations } from "./stations";
 
 async function* linesOf(pages: AsyncIterable<Page>): AsyncIterable<string> {
   let isFirst = true;
@@ -23,9 +22,9 @@ export async function downloadView(
   warehouse: WarehouseReader,
 ): Promise<Readable> {
   const { sql, feed } = context;
-  const all = await readStations(context);
-  if (all.length === 0) throw new RequestError(404, `The feed ${feed.name} has no readings.`);
-  const [stations, range] = resolveSelection(feed, all, selection);
+  const { stations, range } = await resolveSelection(context, selection);
+  if (stations.length === 0) throw new RequestError(404, `The feed ${feed.name} has no readings.`);
+
   const ids = stations.map(({ id }) => id);
   return Readable.from(linesOf(warehouse.scan(downloadSelect(sql, feed, ids, range))), { objectMode: false });
 }

@@ -6,7 +6,7 @@ import { type ForecastRow, forecastsSelect } from "../queries/analysis";
 import { type BucketQuery, type BucketRow, bucketsSelect, type MarkRow, marksSelect } from "../queries/buckets";
 import type { Selection } from "../request";
 import { gridFor, latestRange, toBucket } from "./grid";
-import { extentOf, named, readStations, type Station } from "./stations";
+import { byValues, extentOf, named, readStations, type Station } from "./stations";
 
 const BUCKETS = 900;
 const HEATMAP_COLUMNS = 200;
@@ -14,13 +14,6 @@ const HEATMAP_ROWS = 24;
 const LINES_OF_MANY = 4;
 
 const idsOf = (stations: Station[]): number[] => stations.map(({ id }) => id);
-
-/** Those with the most readings, among those that have any in the range. */
-function busiest(stations: Station[], { from, to }: Range, count: number): Station[] {
-  const present = ({ first, end }: Station): number => Number(first < to && end >= from);
-  const best = new Set(stations.toSorted((a, b) => present(b) - present(a) || b.readings - a.readings).slice(0, count));
-  return stations.filter((station) => best.has(station));
-}
 
 function rangeFor(feed: Feed, stations: Station[], { from, to, span }: Selection): Range {
   const length = span ?? spanFor(millis(feed.interval))[1];
@@ -83,21 +76,26 @@ async function readHeatmap(context: Context, stations: Station[], metric: string
   };
 }
 
-/** The stations and the range that an address means, with its defaults filled in. */
-export function resolveSelection(feed: Feed, all: Station[], selection: Selection): [Station[], Range] {
+/** What an address means, with its defaults filled in. */
+export async function resolveSelection(
+  context: Context,
+  selection: Selection,
+): Promise<{ stations: Station[]; heatmapRows: Station[]; range: Range }> {
+  const all = await readStations(context);
   const chosen = named(all, selection.stations);
-  const range = rangeFor(feed, chosen.length > 0 ? chosen : all, selection);
-  if (chosen.length > 0) return [chosen, range];
-  return [all.length <= MOST_LINES ? all : busiest(all, range, LINES_OF_MANY), range];
+  const range = rangeFor(context.feed, chosen.length > 0 ? chosen : all, selection);
+  if (all.length <= MOST_LINES) return { stations: chosen.length > 0 ? chosen : all, heatmapRows: all, range };
+
+  const ranked = await byValues(context, all, selection.metric, range);
+  const inNameOrder = (some: Station[]): Station[] => all.filter((station) => some.includes(station));
+  const stations = chosen.length > 0 ? chosen : inNameOrder(ranked.slice(0, LINES_OF_MANY));
+  const heatmapRows = inNameOrder([...new Set([...stations, ...ranked])].slice(0, HEATMAP_ROWS));
+  return { stations, heatmapRows, range };
 }
 
 export async function exploreView(context: Context, selection: Selection): Promise<ExploreData> {
   const { metric } = selection;
-  const all = await readStations(context);
-  const [stations, range] = resolveSelection(context.feed, all, selection);
-  const others = all.filter((station) => !stations.includes(station));
-  const rows =
-    all.length <= HEATMAP_ROWS ? all : [...stations, ...busiest(others, range, HEATMAP_ROWS - stations.length)];
+  const { stations, heatmapRows, range } = await resolveSelection(context, selection);
   const grid = gridFor(context.feed, range.from, (range.to - range.from) / BUCKETS);
   const query = { metric, ids: idsOf(stations), range, grid };
 
@@ -105,7 +103,7 @@ export async function exploreView(context: Context, selection: Selection): Promi
     readLines(context, stations, query),
     readMarks(context, stations, query),
     readForecasts(context, stations, metric),
-    readHeatmap(context, rows, metric, range),
+    readHeatmap(context, heatmapRows, metric, range),
   ]);
   return { metric, stations: stations.map(({ name }) => name), range, lines, marks, forecasts, heatmap };
 }

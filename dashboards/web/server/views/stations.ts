@@ -1,6 +1,6 @@
 import type { Feed } from "../../../../schemas/feed/feed";
 import { floorTo } from "../../../../schemas/time";
-import type { Alert, Severity, StationInfo, StationState, Summary } from "../../shared/api";
+import type { Alert, Range, Severity, StationInfo, StationState, Summary } from "../../shared/api";
 import { compareNames } from "../../shared/names";
 import { DAY, MINUTE } from "../../shared/ranges";
 import { type Context, millis, RequestError } from "../context";
@@ -10,6 +10,7 @@ import {
   openAlertsSelect,
   type StationRow,
   stationsSelect,
+  valueCountsSelect,
 } from "../queries/stations";
 
 export interface Station extends StationInfo {
@@ -58,7 +59,19 @@ export function named(stations: Station[], names: string[]): Station[] {
   });
 }
 
-export function isQuiet(feed: Feed, last: number, now: number): boolean {
+/** Those with the most values of a metric in a range come first. */
+export async function byValues(
+  { sql, feed, read }: Context,
+  stations: Station[],
+  metric: string,
+  range: Range,
+): Promise<Station[]> {
+  const rows = await read<{ id: number; n: number }>(valueCountsSelect(sql, feed, metric, range));
+  const counts = new Map(rows.map(({ id, n }) => [id, n]));
+  return stations.toSorted((a, b) => (counts.get(b.id) ?? 0) - (counts.get(a.id) ?? 0));
+}
+
+function isQuiet(feed: Feed, last: number, now: number): boolean {
   const silences = feed.alerts.flatMap((rule) => (rule.kind === "silent" ? [rule.after] : []));
   const patience = silences.length > 0 ? Math.min(...silences) : feed.gap + feed.lateAfter;
   return now - last > Math.max(millis(patience), MINUTE);

@@ -1,9 +1,10 @@
+import { EARLIEST, LATEST } from "../../../../schemas/time";
 import type { Trend, TrendsData } from "../../shared/api";
 import { DAY } from "../../shared/ranges";
 import { ANALYSIS_MAX_AGE, type Context, millis, pageOf } from "../context";
 import { type MeanRow, meansSelect, type TrendRow, trendsSelect } from "../queries/analysis";
 import type { Selection } from "../request";
-import { matching, named, readStations, type Station } from "./stations";
+import { byValues, matching, named, readStations, type Station } from "./stations";
 
 const ROWS = 15;
 const SIGNIFICANT = 0.05;
@@ -29,10 +30,8 @@ export async function trendsView(context: Context, selection: Selection): Promis
     return { ...result, station: name, direction: directionOf(result) };
   };
 
-  const months = ({ id }: Station): number => results.get(id)?.n ?? 0;
-  const station =
-    named(stations, selection.stations)[0] ??
-    stations.toSorted((a, b) => months(b) - months(a) || b.readings - a.readings)[0];
+  const always = { from: millis(EARLIEST), to: millis(LATEST) };
+  const station = named(stations, selection.stations)[0] ?? (await byValues(context, stations, metric, always))[0];
   const grain = millis(feed.interval) > DAY ? "month" : "day";
   const means = station ? await read<MeanRow>(meansSelect(sql, feed, metric, station.id, grain)) : [];
 
