@@ -93,8 +93,9 @@ function refusal(lost: string[], stack: string): LittoralError {
  */
 export function checkChange(deployed: Layout | undefined, next: Layout, stack: string): string[] {
   if (!deployed) return [];
-  for (const [key, was] of Object.entries(deployed.places)) {
-    if (next.places[key] === was) continue;
+  for (const [key, now] of Object.entries(next.places)) {
+    const was = deployed.places[key] ?? now;
+    if (was === now) continue;
     throw new LittoralError(
       `config ${key}: cannot change from "${was}" once deployed; set it back, or see "Moving a stack" in docs/operating.md`,
     );

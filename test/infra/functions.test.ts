@@ -1,0 +1,285 @@
+import { stackOutputs } from "../../schemas/stack-outputs";
+import { EVERYTHING, SECRETS } from "./support/configs";
+import { planOf } from "./support/in-process";
+import type { Plan } from "./support/plan";
+import { PUBSUB_AGENT } from "./support/provider";
+
+const FUNCTION = "cloudfunctionsv2.Function";
+const CALLER = "littoral-caller@lake-watch.iam.gserviceaccount.com";
+
+let plan: Plan;
+beforeAll(async () => {
+  plan = await planOf({ config: EVERYTHING });
+});
+
+const grantsOf = (account: string) =>
+  plan.grants.filter(({ inputs }) => inputs.member.startsWith(`serviceAccount:littoral-${account}@`));
+
+function accessOf(account: string) {
+  return grantsOf(account)
+    .map(({ inputs }) => {
+      const prefixes = inputs.condition?.expression.match(/(?<=\/objects\/)[^"]+/g);
+      const scope = prefixes?.join(" ") ?? inputs.topic?.split("/").pop() ?? inputs.secretId ?? inputs.datasetId;
+      return `${inputs.role.slice("roles/".length)} ${scope ?? (inputs.bucket ? "(bucket)" : "(project)")}`;
+    })
+    .sort();
+}
+
+describe("a fresh project", () => {
+  it("gets every API before any other resource, and keeps them on at teardown", () => {
+    const services = plan.all("projects.Service");
+
+    const hasty = plan.cloud.filter(
+      (other) => !services.includes(other) && !services.every((api) => plan.waitsFor(other, api)),
+    );
+
+    expect(hasty.map(({ urn }) => urn)).toEqual([]);
+    expect(
+      services
+        .map(({ name }) => name)
+        .sort()
+        .join(" "),
+    ).toBe(
+      "artifactregistry bigquery bigquerystorage cloudbuild cloudfunctions cloudkms cloudresourcemanager " +
+        "cloudscheduler compute iam logging monitoring pubsub run secretmanager storage",
+    );
+    expect(services.filter(({ inputs }) => inputs.disableOnDestroy !== false)).toEqual([]);
+  });
+
+  it("is not asked for its service agents in the first preview, while its APIs are off", async () => {
+    const preview = await planOf({ config: { kmsKey: EVERYTHING.kmsKey, settleSeconds: 3600 }, preview: true });
+
+    expect(preview.lookups).toEqual([]);
+    expect(preview.all(FUNCTION)).toHaveLength(4);
+    expect(plan.lookups).toHaveLength(2);
+  });
+
+  it("builds with an account of its own, named in full, that reads Google's source buckets and not the data", () => {
+    const grants = grantsOf("build");
+    const viewer = grants.find(({ inputs }) => inputs.role === "roles/storage.objectViewer")!;
+
+    expect(accessOf("build")).toEqual([
+      "artifactregistry.writer (project)",
+      "logging.logWriter (project)",
+      "storage.objectViewer (project)",
+    ]);
+    expect(viewer.inputs.condition.expression.match(/(?<=buckets\/)[^"]+/g)).toEqual([
+      "gcf-v2-sources-",
+      "gcf-v2-uploads-",
+      "run-sources-",
+      "lake-watch-littoral-source/",
+    ]);
+    for (const deployed of plan.all(FUNCTION)) {
+      expect(deployed.inputs.buildConfig.serviceAccount).toBe(
+        "projects/lake-watch/serviceAccounts/littoral-build@lake-watch.iam.gserviceaccount.com",
+      );
+      expect(grants.filter((grant) => !plan.waitsFor(deployed, grant))).toEqual([]);
+    }
+  });
+});
+
+describe("each function", () => {
+  it("runs on nodejs24, with a whole CPU, and takes calls only from inside the project", () => {
+    const functions = plan.all(FUNCTION);
+
+    expect(functions.map(({ name }) => name).sort()).toEqual(["index", "poll", "refresh", "relay", "stage"]);
+    for (const { name, inputs } of functions) {
+      expect(inputs.buildConfig).toMatchObject({ runtime: "nodejs24", entryPoint: name });
+      expect(inputs.buildConfig.source.storageSource.object).toBe(`${name}-0123.zip`);
+      expect(inputs.serviceConfig).toMatchObject({
+        availableCpu: "1",
+        ingressSettings: "ALLOW_INTERNAL_ONLY",
+        serviceAccountEmail: `littoral-${name}@lake-watch.iam.gserviceaccount.com`,
+      });
+      expect(inputs.eventTrigger).toBeUndefined();
+    }
+  });
+
+  it("may be invoked by the caller alone, through its Cloud Run service", () => {
+    const invokers = plan.grants.filter(({ inputs }) => inputs.role.endsWith(".invoker"));
+
+    expect(invokers.map(({ kind, inputs }) => [kind, inputs.role, inputs.service, inputs.member]).sort()).toEqual(
+      ["index", "poll", "refresh", "relay", "stage"].map((name) => [
+        "cloudrun.IamMember",
+        "roles/run.invoker",
+        `littoral-${name}`,
+        `serviceAccount:${CALLER}`,
+      ]),
+    );
+    expect(plan.inputs("serviceaccount.IAMMember")).toMatchObject([
+      {
+        role: "roles/iam.serviceAccountTokenCreator",
+        member: PUBSUB_AGENT,
+        serviceAccountId: expect.stringContaining(CALLER),
+      },
+    ]);
+  });
+
+  it.each(["poll", "relay", "refresh"])(
+    "%s is scheduled at its run.app address, after the grant, with time to finish",
+    (name) => {
+      const job = plan.one("cloudscheduler.Job", `littoral-${name}`);
+      const { uri, timeoutSeconds } = plan.one(FUNCTION, name).state.serviceConfig;
+
+      expect(job.inputs.httpTarget).toEqual({
+        httpMethod: "POST",
+        uri: `${uri}/`,
+        oidcToken: { serviceAccountEmail: CALLER, audience: uri },
+      });
+      expect(Number.parseInt(job.inputs.attemptDeadline, 10)).toBeGreaterThan(timeoutSeconds);
+      expect(Number.parseInt(job.inputs.attemptDeadline, 10)).toBeLessThanOrEqual(1800);
+      expect(plan.waitsFor(job, plan.one("cloudrun.IamMember", `caller-invokes-${name}`))).toBe(true);
+    },
+  );
+
+  it.each(["poll", "relay"])("%s never runs twice at once, and starts only when its topic has subscribers", (name) => {
+    const producer = plan.one(FUNCTION, name);
+    const needed = [...plan.all("storage.Notification"), plan.one("pubsub.Subscription", "littoral-beach-archive")];
+
+    expect(producer.inputs.serviceConfig).toMatchObject({ maxInstanceCount: 1, maxInstanceRequestConcurrency: 1 });
+    expect(needed.map((resource) => plan.waitsFor(producer, resource))).toEqual([true, true, true]);
+  });
+
+  it.each(
+    Object.entries({
+      poll: [
+        "pubsub.publisher gcp-water-quality",
+        "secretmanager.secretAccessor littoral-socrata-app-token",
+        "storage.objectCreator raw/",
+        "storage.objectUser state/poll/",
+        "storage.objectViewer feeds/",
+      ],
+      relay: [
+        "pubsub.publisher gcp-water-quality",
+        "pubsub.publisher littoral-ltm-readings",
+        "pubsub.publisher littoral-meters-readings",
+        "secretmanager.secretAccessor littoral-kafka-password",
+        "storage.objectCreator raw/",
+        "storage.objectViewer feeds/",
+      ],
+      index: [
+        "pubsub.publisher littoral-abnormal",
+        "secretmanager.secretAccessor littoral-elasticsearch-api-key",
+        "storage.objectCreator raw/",
+        "storage.objectViewer feeds/",
+      ],
+      stage: ["storage.objectCreator raw/", "storage.objectUser staged/", "storage.objectViewer feeds/ raw/ uploads/"],
+      refresh: [
+        "bigquery.dataEditor water_quality_data",
+        "bigquery.jobUser (project)",
+        "secretmanager.secretAccessor littoral-elasticsearch-api-key",
+        "secretmanager.secretAccessor littoral-slack-webhook",
+        "secretmanager.secretAccessor littoral-webhook",
+        "storage.legacyBucketReader (bucket)",
+        "storage.objectUser incoming/ staged/ state/",
+        "storage.objectViewer format.json feeds/ raw/",
+      ],
+    }),
+  )("%s has these grants and no others, before it is deployed", (name, access) => {
+    const late = grantsOf(name).filter((grant) => !plan.waitsFor(plan.one(FUNCTION, name), grant));
+
+    expect(accessOf(name)).toEqual(access);
+    expect(late).toEqual([]);
+  });
+
+  it("reaches a VPC by one method, never both", async () => {
+    const connected = await planOf({ config: { vpcConnector: "link", vpcAllTraffic: true } });
+    const networkOf = (from: Plan) =>
+      Object.entries(from.one(FUNCTION, "refresh").inputs.serviceConfig).filter(([key]) => /vpc/i.test(key));
+
+    expect(Object.fromEntries(networkOf(plan))).toEqual({
+      directVpcNetworkInterfaces: [{ subnetwork: "sensors" }],
+      directVpcEgress: "VPC_EGRESS_PRIVATE_RANGES_ONLY",
+    });
+    expect(Object.fromEntries(networkOf(connected))).toEqual({
+      vpcConnector: "link",
+      vpcConnectorEgressSettings: "ALL_TRAFFIC",
+    });
+    expect(connected.one("projects.Service", "vpcaccess")).toBeDefined();
+  });
+});
+
+describe("secrets", () => {
+  it("reach functions as numbered versions that exist first", () => {
+    const refresh = plan.one(FUNCTION, "refresh");
+
+    expect(refresh.inputs.serviceConfig.secretEnvironmentVariables).toContainEqual({
+      key: "LITTORAL_WEBHOOK",
+      projectId: "lake-watch",
+      secret: "littoral-webhook",
+      version: "1",
+    });
+    expect(plan.waitsFor(refresh, plan.one("secretmanager.SecretVersion", "littoral-webhook"))).toBe(true);
+  });
+
+  it("are encrypted in the state, and appear in no other resource, output or message", () => {
+    const versions = plan.all("secretmanager.SecretVersion");
+    const rest = JSON.stringify([
+      plan.resources.filter((other) => !versions.includes(other)),
+      plan.outputs,
+      plan.messages,
+    ]);
+
+    expect(versions.map(({ inputs }) => inputs.secretData.value).sort()).toEqual(Object.values(SECRETS).sort());
+    expect(Object.values(SECRETS).filter((secret) => rest.includes(secret))).toEqual([]);
+  });
+});
+
+describe("the stack as a whole", () => {
+  it("makes no key, nothing public, no primitive role, and replaces nobody's policy", () => {
+    const grants = plan.grants.map(({ inputs }) => `${inputs.role} ${inputs.member}`);
+
+    expect(plan.cloud.filter(({ kind }) => /\.Key$|IAM(Policy|Binding)$/i.test(kind))).toEqual([]);
+    expect(
+      grants.filter((grant) => /roles\/(owner|editor|viewer) |admin|all(Authenticated)?Users/i.test(grant)),
+    ).toEqual([]);
+    expect(grants.length).toBeGreaterThan(50);
+  });
+
+  it("lets named readers query, and the connector only publish", () => {
+    const readers = plan.grants.filter(({ inputs }) => inputs.member === "group:analysts@example.org");
+
+    expect(readers.map(({ inputs }) => [inputs.role, inputs.datasetId]).sort()).toEqual([
+      ["roles/bigquery.dataViewer", "water_quality_data"],
+      ["roles/bigquery.jobUser", undefined],
+      ["roles/bigquery.readSessionUser", undefined],
+    ]);
+    expect(accessOf("connector")).toEqual(accessOf("relay").filter((access) => access.startsWith("pubsub")));
+  });
+
+  it("tells operators of backlogs, dead letters and failing functions", () => {
+    const policies = plan.inputs("monitoring.AlertPolicy");
+
+    const metrics = policies.map(
+      ({ conditions }) => /metric\.type = "(.+?)"/.exec(conditions[0].conditionThreshold.filter)![1],
+    );
+
+    expect(metrics.sort()).toEqual([
+      "pubsub.googleapis.com/subscription/dead_letter_message_count",
+      "pubsub.googleapis.com/subscription/oldest_unacked_message_age",
+      "run.googleapis.com/request_count",
+    ]);
+    for (const policy of policies)
+      expect(policy.notificationChannels).toEqual([expect.stringContaining("ops@example.org")]);
+    for (const { name } of [...plan.inputs("pubsub.Subscription"), ...plan.inputs(FUNCTION)])
+      expect(name).toMatch(/^littoral-/);
+  });
+
+  it("has the outputs that the command reads, with the connector's properties filled in", () => {
+    const outputs = stackOutputs.parse(plan.outputs);
+
+    expect(outputs.functions.relay).toMatchObject({ name: "littoral-relay", job: "littoral-relay" });
+    expect(outputs.elasticsearch).toEqual({
+      url: "https://search.example.org",
+      apiKeySecret: "projects/lake-watch/secrets/littoral-elasticsearch-api-key/versions/1",
+    });
+    expect(outputs.feeds.beach!.connectorProperties!.split("\n")).toEqual(
+      expect.arrayContaining([
+        "topics=water-quality",
+        "cps.project=lake-watch",
+        "cps.topic=gcp-water-quality",
+        "metadata.publish=true",
+      ]),
+    );
+  });
+});

@@ -1,0 +1,67 @@
+import { execFile } from "node:child_process";
+import { dirname, join, parse } from "node:path";
+import { promisify } from "node:util";
+import { configOf, ENCRYPTED, PROJECT_FILE, RecordingMonitor, ROOT, type Run, STACK } from "./monitor";
+
+const SDK = dirname(require.resolve("@pulumi/pulumi/package.json"));
+const fromSdk = (name: string) => require(require.resolve(name, { paths: [SDK] }));
+
+function serverFor(monitor: RecordingMonitor) {
+  const { Empty } = fromSdk("google-protobuf/google/protobuf/empty_pb");
+  const { SupportsFeatureResponse } = fromSdk("./proto/resource_pb");
+  const { SetRootResourceResponse } = fromSdk("./proto/engine_pb");
+  const server = new (fromSdk("@grpc/grpc-js").Server)();
+  server.addService(fromSdk("./proto/resource_grpc_pb").ResourceMonitorService, {
+    invoke: ({ request }: any, reply: any) => monitor.invoke(request, reply),
+    readResource: ({ request }: any, reply: any) => monitor.readResource(request, reply),
+    registerResource: ({ request }: any, reply: any) => monitor.registerResource(request, reply),
+    registerResourceOutputs: ({ request }: any, reply: any) =>
+      monitor.registerResourceOutputs(request, (error: unknown) => reply(error, new Empty())),
+    supportsFeature: ({ request }: any, reply: any) =>
+      reply(null, new SupportsFeatureResponse().setHassupport(request.getId() === "secrets")),
+    signalAndWaitForShutdown: (_: unknown, reply: any) => reply(null, new Empty()),
+  });
+  server.addService(fromSdk("./proto/engine_grpc_pb").EngineService, {
+    log: ({ request }: any, reply: any) => {
+      if (request.getSeverity() > 0) monitor.plan.messages.push(request.getMessage());
+      reply(null, new Empty());
+    },
+    setRootResource: (_: unknown, reply: any) => reply(null, new SetRootResourceResponse()),
+  });
+  return server;
+}
+
+/** Runs the program as Pulumi's language host does: in a process of its own, through the SDK's cmd/run. */
+export async function planThroughSdk(run: Run = {}) {
+  const monitor = new RecordingMonitor(run);
+  const server = serverFor(monitor);
+  const insecure = fromSdk("@grpc/grpc-js").ServerCredentials.createInsecure();
+  const address = `127.0.0.1:${await promisify(server.bindAsync).call(server, "127.0.0.1:0", insecure)}`;
+  const main = parse(join(ROOT, PROJECT_FILE.main));
+  const flags = {
+    monitor: address,
+    engine: address,
+    organization: "organization",
+    project: PROJECT_FILE.name,
+    "root-directory": ROOT,
+    stack: STACK,
+    pwd: main.dir,
+    parallel: 8,
+    "dry-run": run.preview ?? false,
+  };
+  const args = [join(SDK, "cmd/run"), ...Object.entries(flags).map(([flag, value]) => `--${flag}=${value}`), main.base];
+  const env = {
+    ...process.env,
+    PULUMI_NODEJS_TYPESCRIPT: "true",
+    PULUMI_CONFIG: JSON.stringify(configOf(run)),
+    PULUMI_CONFIG_SECRET_KEYS: JSON.stringify(ENCRYPTED),
+  };
+  try {
+    await promisify(execFile)(process.execPath, args, { cwd: main.dir, env });
+    return monitor.plan;
+  } catch (failure: any) {
+    throw Object.assign(new Error(monitor.plan.messages.join("\n") || failure.message), { plan: monitor.plan });
+  } finally {
+    server.forceShutdown();
+  }
+}
