@@ -8,7 +8,7 @@ import { loadedFeeds } from "../feeds";
 import { withSearch } from "../index-sync";
 import { bucketOf, withStore } from "../open-store";
 import type { GlobalOptions } from "../options";
-import { counted, print, printJson } from "../output";
+import { counted, print, printJson, warn } from "../output";
 import type { SearchOptions } from "../search-options";
 import type { Store } from "../store";
 
@@ -32,6 +32,7 @@ async function indexProblems(
 ): Promise<{ documents: number; problems: Problem[] }> {
   const { auditIndex } = await import("../../functions/search/audit.js");
   const found = await auditIndex({ objects: store.objects, warehouse: store.warehouse, search }, feed);
+  if (found.closedYears.length > 0) warn(`closed indices were not compared: ${found.closedYears.join(", ")}`);
   const cause = found.isBehind ? " (it is still catching up)" : "";
   const problems: Problem[] = found.batches.map(({ batch, missing, stale, surplus }) => ({
     batch,
