@@ -42,6 +42,7 @@ export class Pipeline extends Component {
   readonly outputs: Outputs;
   private readonly bucket: DataBucket;
   private readonly sourceBucket: pulumi.Output<string>;
+  private firstFunction?: PipelineFunction;
 
   constructor(
     private readonly args: PipelineArgs,
@@ -64,8 +65,8 @@ export class Pipeline extends Component {
       ? { LITTORAL_ELASTICSEARCH_URL: searchUrl, LITTORAL_ELASTICSEARCH_API_KEY: apiKey, LITTORAL_INDEX_PREFIX: prefix }
       : {};
     const abnormal = new Topic(`${prefix}-abnormal`, { ...shared, retention: WEEK }, this.child());
-    const index = this.createFunction("index", plans.indexPlan(around, abnormal, search));
     const stage = this.createFunction("stage", plans.stagePlan(around));
+    const index = this.createFunction("index", plans.indexPlan(around, abnormal, search));
     const refresh = this.createFunction("refresh", plans.refreshPlan(around, warehouse, search));
     const notifications = new Notifications({ ...shared, stage, bucket }, this.child());
 
@@ -122,7 +123,10 @@ export class Pipeline extends Component {
     const bundle = bundles.get(name);
     if (!bundle) throw new Error(`there is no bundle for the function ${name}`);
     const shared = { project, region, prefix, bundle, sourceBucket: this.sourceBucket, foundation };
-    return new PipelineFunction(name, { ...shared, ...plan }, this.child());
+    // A project's first function makes Google create a bucket and a repository, which several at once might race for.
+    const created = new PipelineFunction(name, { ...shared, ...plan }, this.child({ dependsOn: this.firstFunction }));
+    this.firstFunction ??= created;
+    return created;
   }
 
   /** In this order: the tables, the feed file that makes the functions use them, and the way in for readings. */

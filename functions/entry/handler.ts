@@ -19,8 +19,8 @@ export type Step = (call: Call) => Promise<unknown>;
  * Answers 204 once all of the step's work is done, and 500, which Pub/Sub retries, if any of it failed.
  * `prepare` runs at the first call: a deployment loads the module to check it, and that must not fail or connect.
  */
-export function handler(prepare: (log: Log) => Step, log: Log = cloudLog()): HttpFunction {
-  let step: Step | undefined;
+export function handler(prepare: (log: Log) => Step | Promise<Step>, log: Log = cloudLog()): HttpFunction {
+  let prepared: Step | Promise<Step> | undefined;
   return async (request, response) => {
     const startedAt = Date.now() * MILLISECOND;
     let status = 204;
@@ -34,8 +34,9 @@ export function handler(prepare: (log: Log) => Step, log: Log = cloudLog()): Htt
         log.error({ ...fields, stack_trace }, messageOf(error));
       }
     };
-    await attempt({}, () => {
-      step ??= prepare(log);
+    await attempt({}, async () => {
+      prepared ??= prepare(log);
+      const step = await prepared;
       return step({ request, attempt, after: (share) => startedAt + Math.round(timeoutSeconds() * share * SECOND) });
     });
     response.status(status).end();

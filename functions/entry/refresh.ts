@@ -16,7 +16,7 @@ function webhooks(): Webhook[] {
 
 http(
   "refresh",
-  handler((log) => {
+  handler(async (log) => {
     const objects = new GcsObjects(required("LITTORAL_BUCKET"));
     const address = {
       project: required("LITTORAL_PROJECT"),
@@ -24,7 +24,7 @@ http(
       location: required("LITTORAL_DATASET_LOCATION"),
     };
     const term = timeoutSeconds() * SECOND;
-    const rounds = new RefreshRounds(webhooks(), searchIndex());
+    const rounds = new RefreshRounds(webhooks(), await searchIndex());
     return async (call) => {
       const ran = await withLease(objects, { whenBusy: "skip", term }, async (lease) => {
         const warehouse = new BigQueryWarehouse({ ...address, objects, lease });

@@ -1,5 +1,6 @@
 import { stackOutputs } from "../../schemas/stack-outputs";
 import { EVERYTHING, SECRETS } from "./support/configs";
+import { FUNCTION_GRANTS } from "./support/function-grants";
 import { planOf } from "./support/in-process";
 import type { Plan } from "./support/plan";
 import { PUBSUB_AGENT } from "./support/provider";
@@ -52,6 +53,14 @@ describe("a fresh project", () => {
     expect(preview.lookups).toEqual([]);
     expect(preview.all(FUNCTION)).toHaveLength(4);
     expect(plan.lookups).toHaveLength(2);
+  });
+
+  it("deploys one function before the others, so that they do not race for Google's bucket and repository", () => {
+    const first = plan.one(FUNCTION, "stage");
+
+    const hasty = plan.all(FUNCTION).filter((other) => !plan.waitsFor(other, first));
+
+    expect(hasty.map(({ name }) => name)).toEqual(["stage"]);
   });
 
   it("builds with an account of its own, named in full, that reads Google's source buckets and not the data", () => {
@@ -140,47 +149,15 @@ describe("each function", () => {
     expect(needed.map((resource) => plan.waitsFor(producer, resource))).toEqual([true, true, true]);
   });
 
-  it.each(
-    Object.entries({
-      poll: [
-        "pubsub.publisher gcp-water-quality",
-        "secretmanager.secretAccessor littoral-socrata-app-token",
-        "storage.objectCreator raw/",
-        "storage.objectUser state/poll/",
-        "storage.objectViewer feeds/",
-      ],
-      relay: [
-        "pubsub.publisher gcp-water-quality",
-        "pubsub.publisher littoral-ltm-readings",
-        "pubsub.publisher littoral-meters-readings",
-        "secretmanager.secretAccessor littoral-kafka-password",
-        "storage.objectCreator raw/",
-        "storage.objectViewer feeds/",
-      ],
-      index: [
-        "pubsub.publisher littoral-abnormal",
-        "secretmanager.secretAccessor littoral-elasticsearch-api-key",
-        "storage.objectCreator raw/",
-        "storage.objectViewer feeds/",
-      ],
-      stage: ["storage.objectCreator raw/", "storage.objectUser staged/", "storage.objectViewer feeds/ raw/ uploads/"],
-      refresh: [
-        "bigquery.dataEditor water_quality_data",
-        "bigquery.jobUser (project)",
-        "secretmanager.secretAccessor littoral-elasticsearch-api-key",
-        "secretmanager.secretAccessor littoral-slack-webhook",
-        "secretmanager.secretAccessor littoral-webhook",
-        "storage.legacyBucketReader (bucket)",
-        "storage.objectUser incoming/ staged/ state/",
-        "storage.objectViewer format.json feeds/ raw/",
-      ],
-    }),
-  )("%s has these grants and no others, before it is deployed", (name, access) => {
-    const late = grantsOf(name).filter((grant) => !plan.waitsFor(plan.one(FUNCTION, name), grant));
+  it.each(Object.entries(FUNCTION_GRANTS))(
+    "%s has these grants and no others, before it is deployed",
+    (name, access) => {
+      const late = grantsOf(name).filter((grant) => !plan.waitsFor(plan.one(FUNCTION, name), grant));
 
-    expect(accessOf(name)).toEqual(access);
-    expect(late).toEqual([]);
-  });
+      expect(accessOf(name)).toEqual(access);
+      expect(late).toEqual([]);
+    },
+  );
 
   it("reaches a VPC by one method, never both", async () => {
     const connected = await planOf({ config: { vpcConnector: "link", vpcAllTraffic: true } });

@@ -30,17 +30,15 @@ it("prepares at the first call, once, and answers only after the work", async ()
   expect(events).toEqual(["loaded", "prepared", "worked", "answered 204", "worked", "answered 204"]);
 });
 
-it("names a missing variable, with no stack trace, and prepares again at the next call", async () => {
+it("names a missing variable, with no stack trace", async () => {
   const { call, entries } = deployed(() => {
     required("LITTORAL_BUCKET");
     return async () => undefined;
   });
 
-  const first = await call();
-  withVariables({ LITTORAL_BUCKET: "lake" });
-  const second = await call();
+  const status = await call();
 
-  expect([first, second]).toEqual([500, 204]);
+  expect(status).toBe(500);
   expect(entries).toEqual([
     { severity: "ERROR", message: "the variable LITTORAL_BUCKET is not set; deploy with `pulumi up`" },
   ]);

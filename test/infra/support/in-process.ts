@@ -7,7 +7,7 @@ jest.mock("../../../infra/bundle/bundle", () => ({
   bundleFunction: async (step: string) => ({ name: `${step}-0123.zip`, path: `/${step}-0123.zip` }),
 }));
 
-// Each resource would note its place in the source, which is slow under jest.
+// The SDK notes a stack trace for each resource and each promise, which is slow under jest.
 Object.assign(pulumi.Resource, { callsites: () => [] });
 
 /** Runs the program inside the test. A failure carries the plan so far. */
@@ -21,6 +21,8 @@ export async function planOf(run: Run = {}) {
   const consoles = (["log", "warn"] as const).map((method) =>
     jest.spyOn(console, method).mockImplementation((message) => monitor.plan.messages.push(message)),
   );
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   // Caught inside, since the SDK would also raise it as an unhandled rejection.
   let failure: Error | undefined;
   await pulumi.runtime.runInPulumiStack(() =>
@@ -29,6 +31,7 @@ export async function planOf(run: Run = {}) {
     }),
   );
   await pulumi.runtime.waitForRPCs();
+  Error.stackTraceLimit = stackTraceLimit;
   for (const spy of consoles) spy.mockRestore();
   if (failure) throw Object.assign(failure, { plan: monitor.plan });
   return monitor.plan;

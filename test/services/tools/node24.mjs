@@ -1,6 +1,7 @@
-// Node 24, the functions' runtime. Nothing runs until a rehearsal starts a function.
+// Node 24, the functions' runtime, and a folder to build them in. Nothing runs until a rehearsal starts one.
 import { join } from "node:path";
 import { installOnce, runProgram, toolFolder } from "../harness/install.mjs";
+import { dataFolder } from "../harness/processes.mjs";
 
 // The package `node` only fetches this one, from an install script.
 const NAME = `node-${process.platform === "darwin" && process.arch === "arm64" ? "bin-darwin" : process.platform}-${process.arch}`;
@@ -14,5 +15,6 @@ export function install() {
 
 export async function start() {
   const node = join(toolFolder("node24"), "node_modules", NAME, "bin", "node");
-  return { env: { LITTORAL_TEST_NODE24: node }, stop: async () => undefined, resume: async () => undefined };
+  const env = { LITTORAL_TEST_NODE24: node, LITTORAL_TEST_BUILDS: dataFolder("builds") };
+  return { env, stop: async () => undefined, resume: async () => undefined };
 }

@@ -1,0 +1,35 @@
+/** All that each function may do, with everything switched on: a role, and what it is on. */
+export const FUNCTION_GRANTS = {
+  poll: [
+    "pubsub.publisher gcp-water-quality",
+    "secretmanager.secretAccessor littoral-socrata-app-token",
+    "storage.objectCreator raw/",
+    "storage.objectUser state/poll/",
+    "storage.objectViewer feeds/",
+  ],
+  relay: [
+    "pubsub.publisher gcp-water-quality",
+    "pubsub.publisher littoral-ltm-readings",
+    "pubsub.publisher littoral-meters-readings",
+    "secretmanager.secretAccessor littoral-kafka-password",
+    "storage.objectCreator raw/",
+    "storage.objectViewer feeds/",
+  ],
+  index: [
+    "pubsub.publisher littoral-abnormal",
+    "secretmanager.secretAccessor littoral-elasticsearch-api-key",
+    "storage.objectCreator raw/",
+    "storage.objectViewer feeds/",
+  ],
+  stage: ["storage.objectCreator raw/", "storage.objectUser staged/", "storage.objectViewer feeds/ raw/ uploads/"],
+  refresh: [
+    "bigquery.dataEditor water_quality_data",
+    "bigquery.jobUser (project)",
+    "secretmanager.secretAccessor littoral-elasticsearch-api-key",
+    "secretmanager.secretAccessor littoral-slack-webhook",
+    "secretmanager.secretAccessor littoral-webhook",
+    "storage.legacyBucketReader (bucket)",
+    "storage.objectUser incoming/ staged/ state/",
+    "storage.objectViewer format.json feeds/ raw/",
+  ],
+};

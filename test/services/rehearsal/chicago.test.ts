@@ -1,0 +1,204 @@
+// Socrata → poll → Pub/Sub → index and bucket → stage → refresh → BigQuery, from the program's plan and its zips.
+import { randomBytes } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { authorization } from "../../../schemas/search/connection";
+import { littoralJson } from "../../support/command";
+import { referenceFile } from "../../support/reference";
+import { type SocrataStandIn, startSocrata } from "../../support/socrata";
+import { stubServer } from "../../support/stub-server";
+import { serviceVariable } from "../harness/services";
+import { beachFrom } from "./beach";
+import { planRehearsal, Rehearsal } from "./rehearsal";
+
+jest.setTimeout(1_500_000);
+
+const READINGS = {
+  "Ohio Street Beach": 10_829,
+  "Calumet Beach": 7_570,
+  "Montrose Beach": 7_268,
+  "Osterman Beach": 4_022,
+  "63rd Street Beach": 3_419,
+  "Rainbow Beach": 3_297,
+};
+const METRICS: [name: string, count: number, mean: number][] = [
+  ["water_temperature_celsius", 36_405, 19.409356],
+  ["turbidity_ntu", 36_405, 4.69719],
+  ["transducer_depth_meters", 10_034, 1.570235],
+  ["wave_height_meters", 35_652, 0.17367],
+  ["wave_period_seconds", 35_652, 3.862897],
+  ["battery_life_voltage", 36_405, 11.044486],
+];
+
+const prefix = `littoral-${randomBytes(3).toString("hex")}`;
+const appToken = "secret-app-token";
+let portal: SocrataStandIn;
+let kibana: Awaited<ReturnType<typeof stubServer>>;
+let stack: Rehearsal;
+
+function portalRows() {
+  const [header, ...lines] = readFileSync(referenceFile("data/chicago/beach-2018.csv"), "utf8").trim().split(/\r?\n/);
+  const fields = header!.toLowerCase().replaceAll(" ", "_").split(",");
+  return lines.map((line) => Object.fromEntries(line.split(",").map((cell, column) => [fields[column], cell])));
+}
+
+async function askSearch(path: string, body?: object): Promise<any> {
+  const credentials = { apiKey: serviceVariable("LITTORAL_SEARCH_API_KEY") };
+  const response = await fetch(`${serviceVariable("LITTORAL_SEARCH_URL")}/${path}`, {
+    method: body ? "POST" : "GET",
+    headers: { authorization: authorization(credentials), "content-type": "application/json" },
+    body: JSON.stringify(body),
+  });
+  if (!response.ok) throw new Error(await response.text());
+  return response.json();
+}
+
+async function search(body: object) {
+  await askSearch(`${prefix}-beach-readings-*/_refresh`);
+  return askSearch(`${prefix}-beach-readings-*/_search`, { track_total_hits: true, ...body });
+}
+
+async function expectReferenceAnswersInIndex() {
+  const fields = METRICS.flatMap(([name]) => [name, `@failed.${name}`]);
+  const stats = Object.fromEntries(fields.map((field) => [field, { stats: { field } }]));
+  const { aggregations } = await search({ size: 0, aggs: { beaches: { terms: { field: "beach_name" } }, ...stats } });
+
+  expect(Object.fromEntries(aggregations.beaches.buckets.map(({ key, doc_count }: any) => [key, doc_count]))).toEqual(
+    READINGS,
+  );
+  for (const [name, count, mean] of METRICS) {
+    const [passed, failed] = [aggregations[name], aggregations[`@failed.${name}`]];
+    expect([name, passed.count + failed.count]).toEqual([name, count]);
+    expect((passed.sum + failed.sum) / count).toBeCloseTo(mean, 5);
+  }
+}
+
+const provisional = async () =>
+  (await search({ size: 0, query: { exists: { field: "@provisional.at" } } })).hits.total.value;
+
+beforeAll(async () => {
+  portal = await startSocrata({ appToken });
+  portal.add(portalRows());
+  kibana = await stubServer(({ text }) => ({ body: { success: true, successCount: text.match(/^\{"/gm)!.length } }));
+  const plan = await planRehearsal({
+    prefix,
+    feeds: [beachFrom(portal)],
+    socrataAppToken: appToken,
+    elasticsearch: serviceVariable("LITTORAL_SEARCH_URL"),
+    elasticsearchApiKey: serviceVariable("LITTORAL_SEARCH_API_KEY"),
+    indexWarmAfterDays: 500,
+    kibana: kibana.url,
+  });
+  stack = await Rehearsal.start(plan);
+  await stack.emulators.subscribe(stack.outputs.abnormalTopic, "abnormal-watch");
+});
+afterAll(() => Promise.all([stack?.stop(), portal?.close()]));
+
+it("has the template, the lifecycle policy and the dashboard installed by the update", async () => {
+  const { index_templates } = await askSearch(`_index_template/${prefix}-beach-readings`);
+  const policies = await askSearch(`_ilm/policy/${prefix}-readings`);
+
+  expect(index_templates).toHaveLength(1);
+  expect(policies[`${prefix}-readings`].policy.phases.warm.min_age).toBe("500d");
+  expect(kibana.requests.map(({ text }) => text)).toEqual([
+    expect.stringContaining("IoT Real-Time Water Quality Monitoring"),
+  ]);
+});
+
+it("has the reference answers in the index from the pushes alone, past a throttled portal", async () => {
+  portal.misbehave({ status: 429, headers: { "Retry-After": "0" } }, { status: 202, headers: { "Retry-After": "0" } });
+
+  const polled = await stack.runJob("poll");
+  await stack.deliverAll();
+
+  expect([polled, stack.problems()]).toEqual([true, []]);
+  expect(new Set(portal.requests.map((request) => request.appToken))).toEqual(new Set([appToken]));
+  await expectReferenceAnswersInIndex();
+  expect(await provisional()).toBe(36_405);
+});
+
+it("has published each reading that failed its range test to the abnormal topic", async () => {
+  const failing = METRICS.map(([name]) => ({ term: { [`${name}_flag`]: 4 } }));
+
+  const abnormal = await stack.emulators.drain("abnormal-watch");
+
+  const { hits } = await search({ size: 0, query: { bool: { should: failing } } });
+  expect(abnormal).toHaveLength(hits.total.value);
+  expect(JSON.parse(abnormal[0]!.data.toString())).toMatchObject({ "@feed": "beach" });
+});
+
+it("has the reference answers in BigQuery after one refresh, and still in the index", async () => {
+  const aggregates = METRICS.map(([name]) => `COUNT(${name}) AS ${name}_count, AVG(${name}) AS ${name}_mean`);
+
+  await stack.runAll();
+
+  const beaches = await stack.query("SELECT beach_name, COUNT(*) AS n FROM beach_readings GROUP BY beach_name");
+  const [totals] = await stack.query(
+    `SELECT ${aggregates.join(", ")}, COUNTIF(battery_status = 'low') AS low FROM beach_readings`,
+  );
+  const [day] = await stack.query(
+    "SELECT * FROM beach_daily WHERE beach_name = 'Montrose Beach' AND date = DATE '2014-07-04'",
+  );
+  expect(Object.fromEntries(beaches.map(({ beach_name, n }) => [beach_name, n]))).toEqual(READINGS);
+  for (const [name, count, mean] of METRICS) {
+    expect([totals[`${name}_count`], totals[`${name}_mean`]]).toEqual([count, expect.closeTo(mean, 5)]);
+  }
+  expect(totals.low).toBe(33_102);
+  expect(day).toMatchObject({
+    readings: 24,
+    water_temperature_celsius_avg: expect.closeTo(18.65, 5),
+    water_temperature_celsius_max: 21.5,
+  });
+  expect(await stack.query("SELECT COUNT(*) AS n FROM rejects")).toEqual([{ n: 6 }]);
+  expect(await stack.query("SELECT COUNT(DISTINCT station_id) AS n FROM beach_trends")).toEqual([{ n: 6 }]);
+  await expectReferenceAnswersInIndex();
+  expect(await provisional()).toBe(0);
+});
+
+it("runs no BigQuery job and publishes nothing while idle", async () => {
+  stack.clearRecords();
+
+  await stack.runAll();
+
+  expect(stack.calls.filter(({ service }) => service !== "storage")).toEqual([]);
+});
+
+it("takes a row that the portal revises as a correction, at both ends", async () => {
+  const id = "MontroseBeach201308300800";
+  portal.revise(({ measurement_id }) => measurement_id === id, { water_temperature: "21.7" });
+
+  await stack.runAll();
+
+  const { hits } = await search({ query: { term: { measurement_id: id } } });
+  const corrected = [{ water_temperature_celsius: 21.7 }];
+  expect(hits.hits.map(({ _source }: any) => _source)).toMatchObject(corrected);
+  expect(
+    await stack.query(`SELECT water_temperature_celsius FROM beach_readings WHERE measurement_id = '${id}'`),
+  ).toEqual(corrected);
+});
+
+it("takes uploads, also one that is replaced before it is staged, and accounts for every row", async () => {
+  const name = "uploads/beach/summer export.csv";
+  await stack.objects.write(name, readFileSync(referenceFile("data/chicago/beach-2025-portal-excerpt.csv")));
+  await stack.objects.write(name, readFileSync(referenceFile("data/chicago/beach-2026-soda-excerpt.json")));
+
+  await stack.runAll();
+
+  const audit = await littoralJson(["audit", "--stack", "dev"], { env: stack.commandEnvironment() });
+  expect(await stack.query("SELECT source, received FROM batches WHERE kind = 'files' ORDER BY arrived_at")).toEqual([
+    { source: "summer export.csv", received: 19 },
+    { source: "summer export.csv", received: 8 },
+  ]);
+  expect((await search({ size: 0 })).hits.total.value).toBe(36_405 + 27);
+  expect(audit).toMatchObject({ ok: true, feeds: [{ received: 36_411 + 1 + 27, readings: 36_405 + 27 }] });
+});
+
+it("logs JSON with a severity, the feed and the batch, and no secret", () => {
+  const logs = Object.values(stack.functions).flatMap((running) => running.logs);
+
+  expect(logs.filter(({ severity }) => severity === undefined)).toEqual([]);
+  expect(stack.functions.stage.logs).toContainEqual(
+    expect.objectContaining({ severity: "INFO", feed: "beach", batch: expect.stringMatching(/^[0-9a-f]{16}$/) }),
+  );
+  for (const secret of [appToken, serviceVariable("LITTORAL_SEARCH_API_KEY")])
+    expect(JSON.stringify(logs)).not.toContain(secret);
+});

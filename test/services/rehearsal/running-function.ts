@@ -1,0 +1,94 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import type { Planned } from "../../infra/support/plan";
+import { serviceVariable } from "../harness/services";
+
+export interface LogEntry {
+  severity?: string;
+  message: string;
+  [field: string]: unknown;
+}
+
+interface Instance {
+  child: ChildProcess;
+  url: Promise<string>;
+}
+
+/** One instance of a deployed function, on Node 24. It starts at the first call, and again after a kill. */
+export class RunningFunction {
+  readonly logs: LogEntry[] = [];
+  /** Each call's status, or 0 where it got no answer, and its length. */
+  readonly requests: { status: number; milliseconds: number }[] = [];
+  /** The milliseconds from each start to the open port. */
+  readonly starts: number[] = [];
+  private instance?: Instance;
+
+  constructor(
+    readonly planned: Planned,
+    private readonly folder: string,
+    private readonly env: Record<string, string>,
+  ) {}
+
+  get config() {
+    return this.planned.state.serviceConfig;
+  }
+
+  async call(path: string, body?: object) {
+    const url = await this.start();
+    const startedAt = performance.now();
+    const status = await fetch(url + path, {
+      method: "POST",
+      headers: body && { "content-type": "application/json" },
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(this.config.timeoutSeconds * 1000),
+    }).then(
+      (response) => response.arrayBuffer().then(() => response.status),
+      () => 0,
+    );
+    this.requests.push({ status, milliseconds: performance.now() - startedAt });
+    return status;
+  }
+
+  /** Gives its address once it listens, as a deployment's health check does. */
+  start() {
+    this.instance ??= this.spawn();
+    return this.instance.url;
+  }
+
+  /** With no time to tidy up. */
+  async kill() {
+    const child = this.instance?.child;
+    this.instance = undefined;
+    if (child?.kill("SIGKILL")) await once(child, "close");
+  }
+
+  private spawn(): Instance {
+    const { runtime, entryPoint } = this.planned.inputs.buildConfig;
+    if (runtime !== "nodejs24") throw new Error(`The rehearsal has no ${runtime}.`);
+    const startedAt = performance.now();
+    const args = ["--require", join(__dirname, "loopback-only.cjs"), "node_modules/.bin/functions-framework"];
+    const child = spawn(serviceVariable("LITTORAL_TEST_NODE24"), args, {
+      cwd: this.folder,
+      env: { ...this.env, FUNCTION_TARGET: entryPoint, NODE_ENV: "production", METADATA_SERVER_DETECTION: "none" },
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
+    });
+    for (const input of [child.stdout!, child.stderr!]) {
+      createInterface({ input }).on("line", (line) =>
+        this.logs.push(line.startsWith('{"') ? JSON.parse(line) : { message: line }),
+      );
+    }
+    const url = new Promise<string>((resolve, reject) => {
+      child.on("message", (port) => {
+        this.starts.push(performance.now() - startedAt);
+        resolve(`http://127.0.0.1:${port}`);
+      });
+      child.on("close", () => {
+        if (this.instance?.child === child) this.instance = undefined;
+        reject(new Error(`${this.planned.name} did not start: ${this.logs.map(({ message }) => message).join("\n")}`));
+      });
+    });
+    return { child, url };
+  }
+}

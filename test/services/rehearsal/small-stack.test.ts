@@ -1,0 +1,198 @@
+// A stack with no Elasticsearch and a few readings: what a wrong plan does to it, and what faults do not.
+import type { Plan } from "../../infra/support/plan";
+import { littoral } from "../../support/command";
+import { type SocrataStandIn, startSocrata } from "../../support/socrata";
+import { until } from "../../support/streams";
+import { stubServer } from "../../support/stub-server";
+import { beachFrom, beachRow } from "./beach";
+import { copyOf, planRehearsal, Rehearsal } from "./rehearsal";
+
+jest.setTimeout(600_000);
+
+const FUNCTION = "cloudfunctionsv2.Function";
+const HOURS = 12;
+
+let portal: SocrataStandIn;
+let webhook: Awaited<ReturnType<typeof stubServer>>;
+let webhookStatus = 200;
+let sound: Plan;
+
+beforeAll(async () => {
+  portal = await startSocrata();
+  portal.add(Array.from({ length: HOURS }, (_, hour) => beachRow(hour, { turbidity: hour === 0 ? -1 : 1 })));
+  webhook = await stubServer(() => ({ status: webhookStatus }));
+  sound = await planRehearsal({ feeds: [beachFrom(portal), "environment"], webhook: `${webhook.url}/secret-path` });
+});
+afterAll(() => portal?.close());
+
+describe("a wrong plan fails the rehearsal", () => {
+  const variablesOf = (plan: Plan, name: string) => plan.one(FUNCTION, name).inputs.serviceConfig.environmentVariables;
+  const without = (name: string) => (plan: Plan) => plan.remove(plan.grants.find((grant) => grant.name === name)!);
+
+  it.each<[string, (plan: Plan) => unknown, RegExp]>([
+    ["a missing variable", (plan) => delete variablesOf(plan, "poll").LITTORAL_BUCKET, /LITTORAL_BUCKET is not set/],
+    [
+      "a wrong topic",
+      (plan) => (variablesOf(plan, "index").LITTORAL_ABNORMAL_TOPIC += "s"),
+      /littoral-index@.* lacks pubsub\.topics\.publish on .*littoral-abnormals/,
+    ],
+    [
+      "a wrong entry point",
+      (plan) => (plan.one(FUNCTION, "poll").inputs.buildConfig.entryPoint = "main"),
+      /poll did not start/,
+    ],
+    [
+      "a path in the token's audience",
+      (plan) =>
+        (plan.inputs("cloudscheduler.Job").find(({ name }) => name === "littoral-poll").httpTarget.oidcToken.audience +=
+          "/run"),
+      /no function at .* takes a token for/,
+    ],
+    [
+      "a missing grant on a prefix",
+      without("stage-change-objects"),
+      /littoral-stage@.* lacks storage\.objects\.create on .*\/staged\//,
+    ],
+    ["a missing grant on the dataset", without("refresh-dataEditor"), /littoral-refresh@.* lacks bigquery\.tables\./],
+    ["a missing grant on a secret", without("refresh-reads-littoral-webhook"), /lacks secretmanager\.versions\.access/],
+    ["a missing invoker", without("caller-invokes-poll"), /littoral-caller@.* lacks run\.routes\.invoke/],
+    [
+      "a missing grant for Pub/Sub itself",
+      without("pubsub-legacyBucketReader"),
+      /gcp-sa-pubsub.* lacks storage\.buckets\.get/,
+    ],
+  ])("%s", async (_, spoil, complaint) => {
+    const plan = copyOf(sound);
+    spoil(plan);
+    const stack = await Rehearsal.start(plan);
+
+    const run = stack.runAll().finally(() => stack.stop());
+
+    await expect(run).rejects.toThrow(complaint);
+  });
+});
+
+describe("the sound plan", () => {
+  let stack: Rehearsal;
+  beforeAll(async () => {
+    stack = await Rehearsal.start(copyOf(sound));
+  });
+  beforeEach(() => {
+    for (const fault of Object.keys(stack.faults)) delete (stack.faults as any)[fault];
+    stack.clearRecords();
+  });
+  afterAll(() => stack?.stop());
+
+  const publish = (row: object, feed = "beach") =>
+    stack.emulators.publish(stack.outputs.feeds[feed]!.topic, Buffer.from(JSON.stringify(row)));
+  const countsOf = async (beach: string) => {
+    const count = (table: string) => `(SELECT COUNT(*) FROM ${table} WHERE beach_name = '${beach}')`;
+    return (await stack.query(`SELECT ${count("beach_log")} AS versions, ${count("beach_readings")} AS readings`))[0];
+  };
+  const deadLetters = (prefix: string) => stack.objects.list(prefix);
+
+  it("passes, and publishes abnormal readings with no Elasticsearch", async () => {
+    await stack.emulators.subscribe(stack.outputs.abnormalTopic, "abnormal-watch");
+
+    await stack.runAll();
+
+    const abnormal = await stack.emulators.drain("abnormal-watch");
+    expect(await countsOf("Calumet Beach")).toEqual({ versions: HOURS, readings: HOURS });
+    expect(abnormal.map(({ data }) => JSON.parse(data.toString())["@failed"])).toEqual([["turbidity_ntu"]]);
+  });
+
+  it("acknowledges a push with no data, and one that is nonsense", async () => {
+    const { topic } = stack.outputs.feeds.beach!;
+    await stack.emulators.publish(topic, Buffer.alloc(0), { key: "tombstone" });
+    await stack.emulators.publish(topic, Buffer.from([0xff, 0xfe, 0x00]));
+
+    await stack.runAll();
+
+    expect(stack.functions.index.requests.map(({ status }) => status)).toEqual([204, 204]);
+    expect(await stack.query("SELECT COUNT(*) AS n FROM rejects")).toEqual([{ n: 1 }]);
+  });
+
+  it("doubles nothing when notifications repeat, `stage` is killed, and refreshes overlap", async () => {
+    await stack.objects.write(
+      "uploads/beach/a.json",
+      JSON.stringify([0, 1, 2].map((hour) => beachRow(hour, { beach_name: "Repeated" }))),
+    );
+    let kills = 0;
+    stack.faults.deliveries = (_, waiting) => [...waiting, ...waiting].reverse();
+    stack.faults.call = async ({ caller, needs }) => {
+      if (caller !== "stage" || !needs[0]?.[1].includes("/staged/receipts/") || kills++ > 0) return undefined;
+      await stack.functions.stage.kill();
+      return "lose-reply";
+    };
+
+    await stack.deliverAll();
+    const refreshed = await Promise.all([stack.runJob("refresh"), stack.runJob("refresh")]);
+
+    expect([refreshed, stack.problems()]).toEqual([[true, true], []]);
+    expect(stack.functions.stage.requests.map(({ status }) => status)).toContain(0);
+    expect(await countsOf("Repeated")).toEqual({ versions: 3, readings: 3 });
+  });
+
+  it("stages the archive's dead letters with their first time, and keeps those of `index` aside", async () => {
+    const { archive, index } = stack.outputs.feeds.beach!.subscriptions;
+    await publish(beachRow(0, { beach_name: "Dead" }));
+    let first: Date | undefined;
+    stack.faults.deliveries = (name, waiting) => {
+      first ??= waiting[0]?.publishTime;
+      return [archive.name, index.name].includes(name) ? [] : waiting;
+    };
+
+    await stack.runAll();
+
+    const [version] = await stack.query("SELECT source_time FROM beach_log WHERE beach_name = 'Dead'");
+    expect(await countsOf("Dead")).toEqual({ versions: 1, readings: 1 });
+    expect(new Date(version.source_time)).toEqual(first);
+    expect(await deadLetters(archive.deadLetterPrefix)).toHaveLength(1);
+    expect(await deadLetters(index.deadLetterPrefix)).toHaveLength(1);
+  });
+
+  it("recovers an object whose notification died, through `rebuild`", async () => {
+    const { subscription } = stack.outputs.notifications;
+    await publish(beachRow(0, { beach_name: "Unannounced" }));
+    stack.faults.deliveries = (name, waiting) => (name === subscription.name ? [] : waiting);
+    await stack.runAll();
+    const before = await countsOf("Unannounced");
+
+    const { code } = await littoral(["rebuild", "--stack", "dev"], { env: stack.commandEnvironment() });
+
+    expect(await deadLetters(subscription.deadLetterPrefix)).toHaveLength(1);
+    expect([before.readings, code, (await countsOf("Unannounced")).readings]).toEqual([0, 0, 1]);
+  });
+
+  it("satisfies `doctor`", async () => {
+    let ended: Awaited<ReturnType<typeof littoral>> | undefined;
+
+    const args = ["doctor", "--stack", "dev", "--feed", "beach", "--timeout", "4m"];
+    littoral(args, { env: stack.commandEnvironment() }).then((result) => (ended = result));
+    await until(() => stack.runAll().then(() => ended), 500);
+
+    expect(ended).toMatchObject({ code: 0 });
+  });
+
+  it("loads readings while a webhook is down, logs that without its address, and tells it later", async () => {
+    const timestamp = new Date(Date.now() - 60_000).toISOString();
+    await publish({ sensor_id: "broken", timestamp, temperature: 500 }, "environment");
+    await stack.deliverAll();
+
+    webhookStatus = 500;
+    const whileDown = await stack.runJob("refresh");
+    const loaded = await stack.query("SELECT sensor_id FROM environment_readings");
+    const errors = stack.functions.refresh.logs.filter(({ severity }) => severity === "ERROR");
+    webhookStatus = 200;
+    webhook.requests.length = 0;
+    const afterwards = await stack.runJob("refresh");
+
+    expect([whileDown, afterwards, loaded]).toEqual([false, true, [{ sensor_id: "broken" }]]);
+    expect(errors).toMatchObject([
+      { step: "alerts", feed: "environment", message: expect.not.stringContaining("secret-path") },
+    ]);
+    expect(webhook.requests).toMatchObject([
+      { url: "/secret-path", text: expect.stringContaining("faulty_thermometer") },
+    ]);
+  });
+});
