@@ -3,14 +3,11 @@ import { kafkaTopicOf } from "../connector/kafka/settings";
 import { mqttFiltersOf } from "../connector/mqtt/settings";
 import { pubsubSink } from "../connector/pubsub-sink";
 import type { RecordSink, SourceRecord } from "../connector/records";
-import type { ObjectStore } from "../functions/ports/objects";
 import { archiveRecords } from "../functions/steps/archive";
-import { checkFormat } from "../functions/store/format";
 import { LittoralError, UsageError } from "../schemas/errors";
 import type { FeedFile } from "../schemas/feed/files";
 import { resolveFeed } from "./feeds";
-import { layoutOf } from "./local/layout";
-import { DEFAULT_STORE, withStore } from "./open-store";
+import { bucketOf, DEFAULT_STORE } from "./open-store";
 import type { GlobalOptions } from "./options";
 import { warn } from "./output";
 import { StoreSink } from "./store-sink";
@@ -29,21 +26,13 @@ export interface Destination extends RecordSink {
 
 type SetAside = (records: SourceRecord[]) => Promise<void>;
 
-/** The store's bucket, reached without creating or locking anything. */
-export async function bucketOf(options: GlobalOptions): Promise<ObjectStore> {
-  if (options.stack !== undefined) return withStore(options, "read", async ({ objects }) => objects);
-  const { objects } = layoutOf(options.data ?? DEFAULT_STORE);
-  await checkFormat(objects);
-  return objects;
-}
-
 /** What `--feed` means to a producer, which may have no store at all. */
 export async function producerFeed(options: GlobalOptions, nameOrPath: string): Promise<FeedFile> {
-  return resolveFeed({ objects: await bucketOf(options) }, nameOrPath);
+  return resolveFeed(await bucketOf(options), nameOrPath);
 }
 
 async function openStore(options: GlobalOptions, file: FeedFile): Promise<Destination> {
-  const sink = new StoreSink(options, await bucketOf(options), file);
+  const sink = new StoreSink(options, (await bucketOf(options)).objects, file);
   const name = `the store ${options.data ?? DEFAULT_STORE}`;
   return { kind: "store", name, send: (records) => sink.send(records), close: () => sink.close() };
 }
@@ -52,7 +41,7 @@ async function openStore(options: GlobalOptions, file: FeedFile): Promise<Destin
 function setAsideIn(options: GlobalOptions, file: FeedFile): SetAside {
   return async (records) => {
     const { stack, data = DEFAULT_STORE } = options;
-    if (stack !== undefined) await archiveRecords(await bucketOf(options), file.feed.name, records);
+    if (stack !== undefined) await archiveRecords((await bucketOf(options)).objects, file.feed.name, records);
     else {
       const store = await openStore(options, file);
       await store.send(records).finally(store.close);

@@ -3,7 +3,8 @@ import { socrataSource } from "../../connector/socrata/source";
 import { type PollOptions, poll } from "../../functions/steps/poll";
 import { messageOf, UsageError } from "../../schemas/errors";
 import { MILLISECOND, type Micros } from "../../schemas/time";
-import { bucketOf, producerFeed, withDestination } from "../destinations";
+import { producerFeed, withDestination } from "../destinations";
+import { bucketOf } from "../open-store";
 import { counted, note, print, printJson, terminalLog, warn } from "../output";
 import { stopSignal } from "../serve/lifetime";
 import type { DestinationOptions } from "../stream-options";
@@ -19,7 +20,7 @@ export async function pollPortal(options: Options): Promise<void> {
   const file = await producerFeed(options, options.feed);
   const socrata = { portal, api, pageSize, appToken: process.env.SOCRATA_APP_TOKEN };
   const source = socrataSource(file.feed, socrata);
-  const objects = await bucketOf(options);
+  const { objects } = await bucketOf(options);
   const signal = stopSignal();
   const total = { rows: 0, caughtUp: false };
 

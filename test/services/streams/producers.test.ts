@@ -2,9 +2,14 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { feedObjectBody, feedObjectName } from "../../../functions/store/feeds";
+import { FORMAT, FORMAT_OBJECT } from "../../../functions/store/format";
+import { readFeedFile } from "../../../schemas/feed/files";
 import { COMMAND, littoral, littoralJson, scratchFolder } from "../../support/command";
+import { pathWithPulumi, printing, stackOutputsWith } from "../../support/pulumi";
 import { startSocrata } from "../../support/socrata";
 import { closedPort, numbered, textsOf, until } from "../../support/streams";
+import { newBucket } from "../harness/cloud";
 import { testBroker, uniqueName } from "./kafka-support";
 import { mqttVariable, publishMqtt } from "./mqtt-support";
 import { watchedTopic } from "./pubsub-support";
@@ -131,4 +136,25 @@ it("poll sends each row to Kafka once, with a cursor for each topic", async () =
 
   expect(sent).toEqual([2, 0, 2]);
   expect((await first.relayed()).texts()).toEqual(['{"beach_name":"A"}', '{"beach_name":"B"}']);
+});
+
+it("poll --stack publishes to the feed's topic, and shares the deployed function's cursor", async () => {
+  const [portal, objects, target] = await Promise.all([startSocrata(), newBucket(), watchedTopic()]);
+  portal.add([{ beach_name: "A" }]);
+  await objects.write(FORMAT_OBJECT, JSON.stringify(FORMAT));
+  await objects.write(feedObjectName("beach"), feedObjectBody(readFeedFile("beach")));
+  const outputs = stackOutputsWith({ bucket: objects.bucket.name });
+  outputs.feeds.beach = { ...outputs.feeds.air!, topic: target.name };
+  const env = {
+    PATH: pathWithPulumi(printing(outputs)),
+    LITTORAL_BIGQUERY_ENDPOINT: `http://127.0.0.1:${await closedPort()}`,
+  };
+
+  await littoralJson(["poll", "--feed", "beach", "--portal", portal.url, "--stack", "dev"], { env }).finally(
+    portal.close,
+  );
+  await until(() => target.records().length > 0);
+
+  expect(textsOf(target.records())).toEqual(['{"beach_name":"A"}']);
+  expect(await objects.exists("state/poll/beach.json")).toBe(true);
 });
