@@ -2,12 +2,12 @@ import type { ObjectStore } from "../ports/objects";
 
 export type PartOutput = Pick<ObjectStore, "write" | "delete">;
 
-const PART_BYTES = 16 * 1024 * 1024;
+const PART_BYTES = 8 * 1024 * 1024;
 
 /** Writes text as a run of objects, so that a batch of any size needs little memory. */
 export class PartWriter {
   readonly names: string[] = [];
-  private waiting: Buffer[] = [];
+  private waiting: Uint8Array[] = [];
   private size = 0;
   private writing: Promise<void> = Promise.resolve();
 
@@ -16,9 +16,9 @@ export class PartWriter {
     private readonly prefix: string,
   ) {}
 
-  async add(lines: string): Promise<void> {
-    if (lines === "") return;
-    const bytes = Buffer.from(lines);
+  async add(lines: string | Uint8Array): Promise<void> {
+    if (lines.length === 0) return;
+    const bytes = typeof lines === "string" ? Buffer.from(lines) : lines;
     this.waiting.push(bytes);
     this.size += bytes.length;
     if (this.size >= PART_BYTES) await this.flush();
