@@ -27,7 +27,7 @@ export function createApp(token: string | undefined, log: Log): FastifyInstance 
     if (status === 500) log.error({}, `${request.method} ${request.routeOptions.url} failed: ${error.message}`);
     if (status === 503) reply.header("retry-after", "5");
     // Hanging up on a client that is still sending would cost it the answer. Node discards the rest instead.
-    reply.removeHeader("connection");
+    if (request.method === "POST" && !request.raw.complete) reply.header("connection", "keep-alive");
     return reply.code(status).send({ error: error.message });
   });
   return app;

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { existsSync, readdirSync } from "node:fs";
 import { createServer, request } from "node:http";
-import type { AddressInfo } from "node:net";
+import { type AddressInfo, connect } from "node:net";
 import { join } from "node:path";
-import { json } from "node:stream/consumers";
+import { json, text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 import { layoutOf } from "../../../cli/local/layout";
 import { littoral, scratchFolder } from "../../support/command";
@@ -99,6 +99,16 @@ describe("posting", () => {
     expect(response.statusCode).toBe(413);
     expect(invited).not.toHaveBeenCalled();
   });
+});
+
+test("a client that sends all of an oversized body before it reads still gets the 413", async () => {
+  const body = Buffer.alloc(40 * 2 ** 20);
+  const head = `POST /feeds/meters/readings HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Length: ${body.length}`;
+  const socket = connect(Number(new URL(server.url).port), "127.0.0.1");
+
+  await once(socket.end(Buffer.concat([Buffer.from(`${head}\r\n\r\n`), body])), "finish");
+
+  expect(await text(socket)).toMatch(/^HTTP\/1.1 413/);
 });
 
 test("a webhook's outage holds no reading back, and the webhook catches up", async () => {
