@@ -8,24 +8,33 @@ function scramble(value: number): number {
   return (second ^ (second >>> 16)) >>> 0;
 }
 
-export class Noise {
-  private readonly key: number;
-  private readonly branches = new Map<string | number, Noise>();
+function mix(key: number, place: number): number {
+  return scramble(scramble(key ^ Math.floor(place / 2 ** 32)) + scramble(place >>> 0));
+}
 
-  constructor(seed: unknown) {
-    this.key = Number.parseInt(digest(seed, 8), 16);
+const nameKeys = new Map<string, number>();
+
+function keyOf(name: string): number {
+  const key = nameKeys.get(name) ?? Number.parseInt(digest(name, 8), 16);
+  nameKeys.set(name, key);
+  return key;
+}
+
+export class Noise {
+  private constructor(private readonly key: number) {}
+
+  static seeded(seed: number): Noise {
+    return new Noise(keyOf(`seed ${seed}`));
   }
 
-  /** Independent noise for a named purpose. */
+  /** Independent noise for a named purpose, or a numbered station. */
   of(name: string | number): Noise {
-    const branch = this.branches.get(name) ?? new Noise([this.key, name]);
-    this.branches.set(name, branch);
-    return branch;
+    return new Noise(mix(~this.key, typeof name === "number" ? name : keyOf(name)));
   }
 
   /** From 0 up to 1, and unrelated from one whole number to the next. */
   chance(place = 0): number {
-    return scramble(scramble(this.key ^ Math.floor(place / 2 ** 32)) + scramble(place >>> 0)) / 2 ** 32;
+    return mix(this.key, place) / 2 ** 32;
   }
 
   /** A lasting trait, such as a station's size. */

@@ -41,7 +41,7 @@ export class Simulation {
     this.profile = profileOf(feed);
     this.stations = settings.stations ?? this.profile.stations;
     this.step = settings.step ?? feed.interval;
-    this.noise = new Noise(settings.seed);
+    this.noise = Noise.seeded(settings.seed);
     this.faults = new FaultPlan(feed, settings.faults ?? NO_FAULTS, this.step, this.stations);
     // Between close readings, a rounding step alone would fail the rate of change test.
     const finer = Math.max(0, Math.ceil(Math.log10(feed.interval / this.step)));
