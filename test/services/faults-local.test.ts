@@ -9,7 +9,7 @@ import { COMMAND, scratchFolder } from "../support/command";
 const KINDS = Object.keys(LOCAL_FAULTS);
 const FAULTS = Number(process.env.LITTORAL_FAULTS ?? KINDS.length);
 const SEED = process.env.LITTORAL_SEED ?? "1";
-const READINGS_AT_RISK = 6000;
+const READINGS_AT_RISK = 8000;
 
 test(
   `nothing acknowledged is lost, doubled or undone by ${FAULTS} faults (seed ${SEED})`,
