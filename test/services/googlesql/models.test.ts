@@ -12,7 +12,7 @@ import { contentsOf, inAnyOrder, rounded, tablesOf } from "../../contract/tables
 import { scratchFolder } from "../../support/command";
 import { openPipeline, recordingLog } from "../../support/pipeline";
 import { EvaluatorWarehouse } from "./evaluator-warehouse";
-import { READERS, type Side } from "./readers";
+import { readersOf, type Side } from "./readers";
 import { connect } from "./server";
 
 jest.mock("../../../cli/open-store");
@@ -101,7 +101,7 @@ describe.each(FILES.map((file) => [file.feed.name, file] as const))("the feed %s
     }
   });
 
-  it.each(Object.entries(READERS))("agrees with DuckDB on %s", async (_reader, read) => {
+  it.each(readersOf(feed))("agrees with DuckDB on %s", async (_reader, read) => {
     const [ofGoogle, ofDuckDb] = [await watched(google, read), await watched(duckDb, read)];
 
     expect(ofGoogle.answers.length).toBeGreaterThan(0);

@@ -104,13 +104,15 @@ async function rebuildAndIdle(side: Side) {
 }
 
 /** In the order that they run in. */
-export const READERS: Record<string, (side: Side) => Promise<unknown>> = {
-  "trends and forecasts": (side) => refreshAnalysis(side, side.feed, side.now),
-  "the commands' lists, backtest and export": commands,
-  "the page": page,
-  "the search index and its audit": index,
-  "webhooks' notices": notices,
-  "the past": past,
-  "the audit": (side) => auditWarehouse({ ...side, refresh: async () => undefined }, side.feed, Infinity),
-  "a rebuild, and an idle month": rebuildAndIdle,
-};
+export function readersOf(feed: Feed) {
+  return Object.entries<(side: Side) => Promise<unknown>>({
+    "trends and forecasts": (side) => refreshAnalysis(side, feed, side.now),
+    "the commands' lists, backtest and export": commands,
+    "the page": page,
+    "the search index and its audit": index,
+    ...(feed.alerts.length > 0 && { "webhooks' notices": notices }),
+    "the past": past,
+    "the audit": (side) => auditWarehouse({ ...side, refresh: async () => undefined }, feed, Infinity),
+    "a rebuild, and an idle month": rebuildAndIdle,
+  });
+}
