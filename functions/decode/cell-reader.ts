@@ -10,7 +10,9 @@ import { cleanText, excerpt, narrowed, textOfValue } from "./values/text";
 // BigQuery fails a whole statement on an overflow, so one absurd value would stop every refresh.
 const LARGEST_NUMBER = 1e100;
 
-interface Slot extends Field {
+const TIDY_TEXT = /^[!-~][ -~]*$(?<! )/;
+
+interface Slot extends Pick<Field, "name" | "isNumber" | "isKey" | "fallback"> {
   index: number;
   sentinels: number[];
   missingWords: Set<string>;
@@ -27,12 +29,17 @@ export class CellReader {
   /** The last record's cells that should have been numbers. */
   unreadable: Record<string, string> | undefined;
   private readonly slots: Slot[];
+  private readonly blank: Cell[];
   private readonly numbers: NumberReader;
 
   constructor(fields: Field[], indexes: number[], header: Header, conventions: Conventions) {
     this.numbers = numberReaderFor(header, conventions);
+    this.blank = fields.map(() => null);
     this.slots = fields.map((field, at) => ({
-      ...field,
+      name: field.name,
+      isNumber: field.isNumber,
+      isKey: field.isKey,
+      fallback: field.fallback,
       index: indexes[at] ?? -1,
       sentinels: field.missing
         .filter((value) => String(value).trim() !== "")
@@ -46,7 +53,7 @@ export class CellReader {
     this.fault = undefined;
     this.unreadable = undefined;
     const { slots } = this;
-    const cells = new Array<Cell>(slots.length);
+    const cells = this.blank.slice();
     for (let at = 0; at < slots.length; at++) {
       const slot = slots[at] as Slot;
       const value = slot.index < 0 ? undefined : values[slot.index];
@@ -56,6 +63,7 @@ export class CellReader {
   }
 
   private readText({ name, isKey, fallback }: Slot, value: unknown): Cell {
+    if (typeof value === "string" && TIDY_TEXT.test(value)) return value;
     const text = cleanText(typeof value === "string" ? value : textOfValue(value));
     if (text === "") {
       if (isKey && fallback === undefined) this.fault ??= `${name} is missing`;
@@ -70,7 +78,8 @@ export class CellReader {
     if (value === "" || value === undefined || value === null) return null;
     const number = typeof value === "string" ? this.numbers.read(value) : value;
     if (typeof number === "number") {
-      for (const sentinel of slot.sentinels) if (sentinel === number) return null;
+      const { sentinels } = slot;
+      for (let at = 0; at < sentinels.length; at++) if (sentinels[at] === number) return null;
       if (Math.abs(number) <= LARGEST_NUMBER) return number + 0;
     }
     const text = textOfValue(value);

@@ -5,7 +5,7 @@ const MIB = 2 ** 20;
 /** Each is far above real use, and keeps a damaged file from taking the machine's memory. See docs/files.md. */
 export const LIMITS = {
   lineLength: MIB,
-  jsonRecordLength: 32 * MIB,
+  jsonRecordLength: 16 * MIB,
   nesting: 32,
   columns: 2_000,
   preambleLines: 10_000,
@@ -13,7 +13,7 @@ export const LIMITS = {
   unpackedBytes: 32 * 1024 * MIB,
   /** Applies once `smallUnpackedBytes` have come out. */
   packingRatio: 500,
-  smallUnpackedBytes: 64 * MIB,
+  smallUnpackedBytes: 8 * MIB,
   workbookBytes: 128 * MIB,
   workbookTextBytes: 256 * MIB,
 } as const;

@@ -30,7 +30,7 @@ function refused(text: string, reason: string): Decoded {
 }
 
 function valuesIn(text: string): JsonValue[] {
-  const value = text[0] === "{" && !text.includes("}\n{") ? parseJson(text) : undefined;
+  const value = text[0] === "{" && !text.includes("\n") ? parseJson(text) : undefined;
   if (isObject(value)) return [{ position: 1, text, value }];
   return new JsonSplitter().read(text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n"), true);
 }

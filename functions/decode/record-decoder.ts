@@ -25,6 +25,8 @@ export function rejectOf({ position, text, values }: Row, reason: string): Rejec
 export class RecordDecoder {
   private readonly plans = new WeakMap<Header, Plan>();
 
+  private lastPlan: Plan | undefined;
+
   constructor(
     private readonly fields: Fields,
     private readonly feed: Feed | undefined,
@@ -37,10 +39,10 @@ export class RecordDecoder {
     for (const record of records) {
       const { position, values, header } = record;
       if (plan?.header !== header) {
-        plan = this.plans.get(header) ?? this.planFor(header);
-        for (const name of plan.unknown) {
-          const { unknownFields } = decoded;
-          if (unknownFields.length < UNKNOWN_FIELDS_KEPT && !unknownFields.includes(name)) unknownFields.push(name);
+        plan = this.lastPlan?.header === header ? this.lastPlan : (this.plans.get(header) ?? this.planFor(header));
+        this.lastPlan = plan;
+        if (plan.unknown.length > 0 && decoded.unknownFields.length < UNKNOWN_FIELDS_KEPT) {
+          decoded.unknownFields = [...new Set([...decoded.unknownFields, ...plan.unknown])];
         }
       }
       this.conventions.position = position;

@@ -45,9 +45,10 @@ export class TimeReader {
     if (!(written > EARLIEST - DAY && written < LATEST + DAY)) return this.faultIn(values, written);
     const offset = this.stamps.offset ?? this.notedOffset;
     if (offset === undefined) {
-      this.observedAt = this.zone.instantOf(written);
+      const steady = this.zone.steadyOffset(written);
+      this.observedAt = steady === undefined ? this.zone.instantOf(written) : written - steady;
       this.wallClock = written;
-      this.ambiguous = this.zone.isRepeated(written);
+      this.ambiguous = steady === undefined && this.zone.isRepeated(written);
     } else {
       this.observedAt = written - offset;
       this.wallClock = this.observedAt + this.zone.offsetAt(this.observedAt);

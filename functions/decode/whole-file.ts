@@ -75,7 +75,7 @@ export async function* decodeWholeFile(job: Job): AsyncGenerator<Decoded> {
   if (conventions.suggestsYearFirst) {
     throw new UnreadableInputError(
       "its dates change in their last number only, as if the year came first; set format.dateOrder to year-first " +
-        "in the feed file, or set another order and format.strict: true",
+        "in the feed file, or to the order that they have",
     );
   }
 }

@@ -5,7 +5,8 @@ import { checkUnpackedSize } from "../limits";
 import { peek, rejoined } from "./peek";
 
 const HEAD_BYTES = 4096;
-const PIECE_BYTES = 128 * 1024;
+/** Small enough that the rows of a piece die young, which is where the garbage collector is fast. */
+const PIECE_BYTES = 32 * 1024;
 
 export interface Bytes {
   /** The first few kilobytes, or all if there are fewer. */
@@ -29,7 +30,7 @@ async function withHead(source: AsyncIterable<Uint8Array>): Promise<Bytes> {
 }
 
 async function* gunzipped(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  const gunzip = createGunzip({ chunkSize: PIECE_BYTES });
+  const gunzip = createGunzip({ chunkSize: 8 * PIECE_BYTES });
   // A fault of either stream surfaces in the loop below.
   pipeline(Readable.from(pieces), gunzip, () => undefined);
   let size = 0;

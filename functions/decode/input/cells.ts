@@ -27,10 +27,15 @@ export async function* linesOf(text: AsyncIterable<string>): AsyncGenerator<stri
   if (partial !== "") yield [partial];
 }
 
+/** Like the other splitters, it stops one past the limit on columns. */
 function splitPlain(line: string, delimiter: string): string[] {
   const cells: string[] = [];
   let start = 0;
-  for (let end = line.indexOf(delimiter); end >= 0; end = line.indexOf(delimiter, start)) {
+  for (
+    let end = line.indexOf(delimiter);
+    end >= 0 && cells.length < LIMITS.columns;
+    end = line.indexOf(delimiter, start)
+  ) {
     cells.push(line.slice(start, end));
     start = end + 1;
   }
@@ -47,7 +52,8 @@ function skipSpaces(text: string, from: number): number {
 /** Undefined if a quote is left open. A quote that ends no cell is text, but only within one line. */
 function splitQuoted(text: string, delimiter: string): string[] | undefined {
   const cells: string[] = [];
-  for (let start = 0; start <= text.length; ) {
+  const isOneLine = !text.includes("\n");
+  for (let start = 0; start <= text.length && cells.length <= LIMITS.columns; ) {
     const open = skipSpaces(text, start);
     if (text[open] !== '"') {
       const end = text.indexOf(delimiter, start);
@@ -61,7 +67,7 @@ function splitQuoted(text: string, delimiter: string): string[] | undefined {
       start = skipSpaces(text, close + 1);
       if (start === text.length || text[start] === delimiter) break;
       const isDoubled = text[close + 1] === '"';
-      if (!isDoubled && text.includes("\n")) return undefined;
+      if (!isDoubled && !isOneLine) return undefined;
       close = text.indexOf('"', close + (isDoubled ? 2 : 1));
     }
     if (close < 0) return undefined;
@@ -76,10 +82,10 @@ const WORDS = /"((?:[^"]|"")*)"(?=\s|$)|\S+/g;
 const CLOCK_PART = /^(?:\d\d?:\d\d|[AP]M$)/i;
 
 function splitAtSpaces(line: string, delimiter: string, width: number | undefined): string[] {
-  if (delimiter === WIDE_SPACES) return line.trim().split(/\s{2,}|\t/);
+  if (delimiter === WIDE_SPACES) return line.trim().split(/\s{2,}|\t/, LIMITS.columns + 1);
   const cells = line.includes('"')
     ? [...line.matchAll(WORDS)].map(([word, quoted]) => quoted?.replaceAll('""', '"') ?? word)
-    : line.trim().split(/\s+/);
+    : line.trim().split(/\s+/, LIMITS.columns + 1);
   // One name may stand over "2024-01-31 1:30 PM".
   for (let at = cells.length - 1; at > 0 && width !== undefined && cells.length > width; at--) {
     if (CLOCK_PART.test(cells[at] ?? "")) cells.splice(at - 1, 2, `${cells[at - 1]} ${cells[at]}`);
@@ -96,10 +102,13 @@ function splitLine(line: string, delimiter: string, width: number | undefined): 
 function joinLines(lines: string[], first: number, delimiter: string, width: number | undefined): string[] | undefined {
   const following = lines.slice(first + 1, first + LIMITS.linesInCell);
   for (const [index, line] of following.entries()) {
-    if (!line.includes('"')) continue;
+    const undoubled = line.replaceAll('""', "");
+    const quote = undoubled.indexOf('"');
+    if (quote < 0) continue;
+    if ((undoubled[skipSpaces(undoubled, quote + 1)] ?? delimiter) !== delimiter) break;
     const joined = lines.slice(first, first + index + 2);
     const cells = splitQuoted(joined.join("\n"), delimiter);
-    if (!cells && splitQuoted(line, delimiter)?.length === width && line.replaceAll('""', "").includes('"')) break;
+
     if (!cells) continue;
     if (width === undefined) return joined;
     const isRowWide = (text: string): boolean => splitPlain(text, delimiter).length >= width;
@@ -130,6 +139,7 @@ export function splitRows(lines: string[], { delimiter, position, ended, width }
   const rows: Row[] = [];
   for (let index = 0; index < lines.length; index++) {
     const line = lines[index] ?? "";
+    if (line === "") continue;
     const values = splitLine(line, delimiter, width);
     const row: Row = { position: position + index, values: values ?? [line], text: line, fault: undefined };
     if (!values) {

@@ -1,3 +1,4 @@
+import { UnreadableInputError } from "../../../schemas/errors";
 import type { Format } from "../../../schemas/feed/input";
 import { LIMITS } from "../limits";
 import { isSpaces, linesOf, SPACES, splitRows, WIDE_SPACES } from "./cells";
@@ -59,6 +60,11 @@ function findLayout(lines: string[], format: Format, wanted: Wanted | undefined)
         : undefined))
     : search(guessHeader, [lines.length]);
   if (layout) return layout;
+  if (lines.length > LIMITS.preambleLines && lines.every((line) => line.trim() === "")) {
+    throw new UnreadableInputError(
+      `more than ${LIMITS.preambleLines.toLocaleString("en-US")} lines, the limit, stand above any header`,
+    );
+  }
   throw noHeaderError(
     delimiters.map((delimiter) => split(delimiter, LIMITS.preambleLines)),
     wanted,
@@ -71,7 +77,7 @@ export async function* delimitedRecords(
   format: Format,
   wanted: Wanted | undefined,
 ): AsyncGenerator<InputRecord[]> {
-  const { head, rest, ended } = await peek(linesOf(text), (lines) =>
+  const { head, rest } = await peek(linesOf(text), (lines) =>
     Math.max(
       lines.length / (LIMITS.preambleLines + SAMPLE_LINES),
       lines.reduce((length, line) => length + line.length, 0) / HEAD_LENGTH,
@@ -79,9 +85,9 @@ export async function* delimitedRecords(
   );
   const firstLines = head.flat();
   const { delimiter, header, skipped } = findLayout(firstLines, format, wanted);
-  let held = firstLines.slice(skipped);
+  let held: string[] = [];
   let position = skipped + 1;
-  const sample = splitRows(held.slice(0, SAMPLE_LINES), {
+  const sample = splitRows(firstLines.slice(skipped, skipped + SAMPLE_LINES), {
     delimiter,
     position,
     ended: true,
@@ -95,7 +101,10 @@ export async function* delimitedRecords(
     position += lines.length - held.length;
     return table.records(split.rows);
   };
-  yield read(held, ended);
+  // In small batches too: after one large batch, V8 would take all rows for long-lived and allocate them slowly.
+  for (let start = skipped; start < firstLines.length; start += SAMPLE_LINES) {
+    yield read(held.concat(firstLines.slice(start, start + SAMPLE_LINES)), false);
+  }
   for await (const lines of rest) yield read(held.length > 0 ? held.concat(lines) : lines, false);
   if (held.length > 0) yield read(held, true);
 }

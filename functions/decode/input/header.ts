@@ -1,6 +1,6 @@
 import { UNDECODED } from "../../../schemas/code-pages";
 import { UnreadableInputError } from "../../../schemas/errors";
-import { checkColumnCount, LIMITS } from "../limits";
+import { checkColumnCount } from "../limits";
 import { distinctNames, numberedName } from "./names";
 import { cellText, isBlank, isComment, isNumberLike, isTimeLike, valueCount } from "./row-kinds";
 import { ENCODING_MEND } from "./text";
@@ -127,10 +127,7 @@ export function suppliedHeader(rows: Row[], names: string[]): FoundHeader | unde
 /** The error for a file in which no header fits. Each table is one way to split it, or one sheet. */
 export function noHeaderError(tables: Row[][], wanted: Wanted | undefined): UnreadableInputError {
   const firstRows = tables.flatMap((rows) => rows.find((row) => !isBlank(row)) ?? []);
-  if (firstRows.length === 0) {
-    const isLong = tables.some((rows) => rows.length >= LIMITS.preambleLines);
-    return new UnreadableInputError(isLong ? `its first ${LIMITS.preambleLines} lines are empty` : "it is empty");
-  }
+  if (firstRows.length === 0) return new UnreadableInputError("it is empty");
   for (const { values } of firstRows) checkColumnCount(values.length);
   if (!wanted) return new UnreadableInputError("it holds no table of times and numbers");
   const [guess] = tables.flatMap((rows) => guessHeader(rows.slice(0, 500)) ?? []).sort((a, b) => b.score - a.score);

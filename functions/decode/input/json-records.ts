@@ -32,9 +32,21 @@ export class JsonRecords {
       records.push({ position, values: [], text, fault: fault ?? "not a JSON object", header: NO_FIELDS });
       return position;
     }
-    const values = Object.values(value);
-    if (values.every(isSimple)) {
-      records.push({ position, values, text, fault, header: this.headerOf(Object.keys(value)) });
+    const { lastKeys } = this;
+    const values = new Array<unknown>(lastKeys.length);
+    let count = 0;
+    let isFlat = true;
+    let isAlike = true;
+    // One for-in loop costs a third of Object.keys and Object.values.
+    for (const key in value) {
+      const field = value[key];
+      isFlat &&= isSimple(field);
+      isAlike &&= key === lastKeys[count];
+      values[count++] = field;
+    }
+    if (isFlat) {
+      const header = isAlike && count === lastKeys.length ? this.lastHeader : this.headerOf(Object.keys(value));
+      records.push({ position, values, text, fault, header });
       return position;
     }
     const exact = /\d{16}/.test(text) ? (parseLeniently(text) as Fields) : value;
@@ -84,11 +96,6 @@ export class JsonRecords {
   }
 
   private headerOf(keys: string[]): Header {
-    const { lastKeys } = this;
-    let same = keys.length === lastKeys.length;
-    for (let index = 0; same && index < keys.length; index++) same = keys[index] === lastKeys[index];
-    if (same) return this.lastHeader;
-
     checkColumnCount(keys.length);
     const signature = JSON.stringify(keys);
     const header = this.headers.get(signature) ?? { names: distinctNames(keys) };

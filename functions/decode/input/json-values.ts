@@ -12,7 +12,7 @@ export interface JsonValue {
   fault?: string;
 }
 
-const BEYOND_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|,(?=\s*[}\]])|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+const BEYOND_JSON = /"[^"\\]*(?:\\.[^"\\]*)*"?|NaN|-?Infinity|,(?=\s*[}\]])|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
 
 /** Also reads Python's NaN and Infinity and a last comma, and keeps every digit of a long whole number, as text. */
 export function parseLeniently(text: string): unknown {
@@ -29,34 +29,50 @@ export function parseLeniently(text: string): unknown {
   }
 }
 
+/** A throw costs ten times a parse, and a producer that sends NaN once will send it again. */
+let hasSeenNaN = false;
+
 export function parseJson(text: string): unknown {
-  if (text.includes("NaN")) return parseLeniently(text);
+  if (hasSeenNaN && text.includes("NaN")) return parseLeniently(text);
   try {
     return JSON.parse(text);
   } catch {
+    hasSeenNaN ||= text.includes("NaN");
     return parseLeniently(text);
   }
 }
 
 const UNFINISHED = -1;
 const BROKEN = -2;
-const TOKEN = /"[^"\\\n]*(?:\\.[^"\\\n]*)*"|["{}[\]]/g;
+
+/** The index of the quote that closes a string, which cannot span lines. */
+function endOfString(text: string, open: number): number {
+  for (let at = open + 1; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 34) return at;
+    if (code === 10) return BROKEN;
+    if (code === 92 && text[at + 1] !== "\n") at++;
+  }
+  return UNFINISHED;
+}
 
 /** The index after the object or array that opens at `start`. */
 function endOfValue(text: string, start: number): number {
   const open: string[] = [];
-  TOKEN.lastIndex = start;
-  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
-    const [token] = match;
-    if (token.length > 1) continue;
-    if (token === '"') return text.includes("\n", match.index) ? BROKEN : UNFINISHED;
-    if (token === "{" || token === "[") {
-      let before = match.index - 1;
-      while (text.charCodeAt(before) <= 32) before--;
-      if (open.length > 0 && !(open.at(-1) === "{" ? ":" : ",[").includes(text[before] ?? "")) return BROKEN;
-      checkNesting(open.push(token));
-    } else if (open.pop() !== (token === "}" ? "{" : "[")) return BROKEN;
-    else if (open.length === 0) return match.index + 1;
+  let before = "";
+  for (let at = start; at < text.length; at++) {
+    const char = text[at] as string;
+    if (char === '"') {
+      at = endOfString(text, at);
+      if (at < 0) return at;
+    } else if (char === "{" || char === "[") {
+      if (open.length > 0 && !(open.at(-1) === "{" ? ":" : ",[").includes(before)) return BROKEN;
+      checkNesting(open.push(char));
+    } else if (char === "}" || char === "]") {
+      if (open.pop() !== (char === "}" ? "{" : "[")) return BROKEN;
+      if (open.length === 0) return at + 1;
+    }
+    if (text.charCodeAt(at) > 32) before = char;
   }
   return UNFINISHED;
 }
@@ -123,7 +139,7 @@ export class JsonSplitter {
   }
 
   private take(text: string, start: number, ended: boolean, values: JsonValue[]): number {
-    let end = this.inArray ? UNFINISHED : text.indexOf("\n", start);
+    let end = this.inArray || !this.atLineStart ? UNFINISHED : text.indexOf("\n", start);
     let value = end > start && text[end - 1] === "}" ? parseJson(text.slice(start, end)) : undefined;
     if (value === undefined) {
       end = "{[".includes(text[start] ?? "") ? endOfValue(text, start) : BROKEN;

@@ -2,8 +2,7 @@ export interface Peeked<T> {
   head: T[];
   /** The items after the head. Read them, or call `close`. */
   rest: AsyncIterable<T>;
-  /** The head is all there is. */
-  ended: boolean;
+
   close(): Promise<void>;
 }
 
@@ -11,18 +10,14 @@ export interface Peeked<T> {
 export async function peek<T>(source: AsyncIterable<T>, weight: (item: T) => number): Promise<Peeked<T>> {
   const iterator = source[Symbol.asyncIterator]();
   const head: T[] = [];
-  let ended = false;
-  for (let total = 0; total < 1 && !ended; ) {
+  for (let total = 0; total < 1; ) {
     const next = await iterator.next();
-    if (next.done) ended = true;
-    else {
-      head.push(next.value);
-      total += weight(next.value);
-    }
+    if (next.done) break;
+    head.push(next.value);
+    total += weight(next.value);
   }
   return {
     head,
-    ended,
     rest: { [Symbol.asyncIterator]: () => iterator },
     close: async () => void (await iterator.return?.()),
   };

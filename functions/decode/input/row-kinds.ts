@@ -46,11 +46,14 @@ export function isAnnotation(row: Row, below: Row[]): boolean {
   if (row.fault || cells.some((cell) => cell !== "1" && isValue(cell))) return false;
   // A dash is what people write for "no unit".
   if (cells.every((cell) => cell === "" || cell === "-")) return true;
-  const data = below.filter((other) => valueCount(other) > 0 && !isComment(other, cells.length));
+  const data = below.filter(
+    (other) =>
+      !isComment(other, cells.length) && other.values.map(cellText).some((cell) => cell !== "1" && isValue(cell)),
+  );
   const columnOf = (index: number): string[] => data.map(({ values }) => cellText(values[index]));
   const words = [...cells.entries()].filter(([, cell]) => cell !== "1" && !isUsualMissing(cell));
   return (
     words.some(([index]) => columnOf(index).some(isValue)) &&
-    !words.some(([index, cell]) => columnOf(index).filter((other) => other === cell).length > data.length / 10)
+    !words.some(([index, cell]) => columnOf(index).includes(cell))
   );
 }

@@ -1,3 +1,4 @@
+import { checkColumnCount } from "../limits";
 import { isSpaces } from "./cells";
 import { type FoundHeader, namesIn } from "./header";
 import { numberedName } from "./names";
@@ -40,7 +41,7 @@ export class Table {
     const notes: Row[] = [];
     for (const row of rows.slice(0, ANNOTATION_ROWS)) {
       if (isComment(row, names.length)) continue;
-      if (row.values.length < names.length / 2 || !isAnnotation(row, rows)) break;
+      if (row.values.length <= names.findLastIndex(Boolean) || !isAnnotation(row, rows)) break;
       notes.push(row);
       this.annotations.add(signatureOf(row));
     }
@@ -102,6 +103,7 @@ export class Table {
   }
 
   private widthFault(values: unknown[]): string | undefined {
+    checkColumnCount(values.length);
     if (this.header.sheet !== undefined) return undefined;
     const fits =
       values.length < this.width

@@ -51,6 +51,8 @@ export class Conventions {
 
   /** The supposed year changes more often than the day and the month do, as it would in 24/01/30, 24/01/31. */
   get suggestsYearFirst(): boolean {
-    return this.yearSteps > 0 && !this.format.strict;
+    const setting = SIDES[this.format.dateOrder ?? ""];
+    const followsFeed = setting !== undefined && (this.dateOrder.chosen ?? setting) === setting;
+    return this.yearSteps > 0 && !followsFeed;
   }
 }

@@ -23,7 +23,7 @@ const USUAL_NAMES: [Part, RegExp][] = [
 /** The fields that, by their names alone, hold the parts of a time. */
 export function usualParts(names: string[]): TimeParts | undefined {
   const found: TimeParts = {};
-  const keys = names.map((name) => fieldKey(withoutZoneNote(name).replace(/[([][^\d]*[)\]]/g, "")));
+  const keys = names.map((name) => fieldKey(withoutZoneNote(name).replace(/[([]\D{0,30}[)\]]/g, "")));
   for (const [part, pattern] of USUAL_NAMES) {
     found[part] = names.find((name, index) => pattern.test(keys[index] ?? "") && !Object.values(found).includes(name));
   }

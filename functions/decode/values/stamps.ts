@@ -8,7 +8,7 @@ import { narrowed } from "./text";
 import type { Zone } from "./zone";
 import { fixedOffset, offsetsCalled } from "./zone-names";
 
-const COMMON = /^(\d\d?)([-/.])(\d\d?)\2([12]\d{3}|\d\d) (\d\d?):(\d\d)(?::(\d\d))?(?: ([AP])M)?$/;
+const COMMON = /^\d\d?([-/.])\d\d?\1(?:[12]\d)?\d\d \d\d?:\d\d(?::\d\d)?(?: [AP]M)?$/;
 const CLOCK =
   /(?:^|[\s_,]+|(?<=[\d ])T|(?<=\d{4})[:-]|(?<=[日일]))(\d\d?)(?:([:.h])(\d\d?)(?:[:.](\d\d?)(?:[.,](\d+))?)?(?![\d.:])|(?= ?[ap]\.? ?m))(?: ?([ap])\.? ?m\b\.?)?/gi;
 const COMPACT = /^(\d{8}|\d{4}-\d\d-\d\d)[T_ -](\d\d)(?:(\d\d)(?:(\d\d)(?:[.,](\d+))?)?)?(?![\d:.])(.*)$/i;
@@ -21,12 +21,16 @@ function twoDigits(text: string, at: number): number {
   return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? tens * 10 + units : Number.NaN;
 }
 
-function clockTime(hour: number, minute = "0", second = "0", fraction = "", half = ""): Micros {
-  const micros = fraction === "" ? 0 : Number(fraction.slice(0, 6).padEnd(6, "0"));
-  if (half === "") return timeOfDay(hour, Number(minute), Number(second)) + micros;
-  const isAfternoon = half === "P" || half === "p";
+/** Some loggers write 13:00 PM. */
+function hourOfDay(hour: number, isAfternoon: boolean): number {
   if (hour > (isAfternoon ? 23 : 12) || (hour === 0 && isAfternoon)) return Number.NaN;
-  return timeOfDay((hour % 12) + (isAfternoon ? 12 : 0), Number(minute), Number(second)) + micros;
+  return (hour % 12) + (isAfternoon ? 12 : 0);
+}
+
+function clockTime(hour: number, minute = "0", second = "0", fraction = "", half = ""): Micros {
+  const micros = Number(fraction.slice(0, 6).padEnd(6, "0"));
+  const time = timeOfDay(half ? hourOfDay(hour, half.toUpperCase() === "P") : hour, Number(minute), Number(second));
+  return time + micros;
 }
 
 /** Reads a time as it is written. Each method gives the time on the writer's clock, or NaN, and sets `offset`. */
@@ -34,6 +38,7 @@ export class StampReader {
   /** The offset that the last time named, if any. */
   offset: Micros | undefined;
   readonly dates: DateReader;
+  private readonly digitRuns: [number, number, number, number, number, number] = [0, 0, 0, 0, 0, 0];
 
   constructor(
     conventions: Conventions,
@@ -49,12 +54,8 @@ export class StampReader {
     if (typeof value === "number") return this.readNumber(String(value), false);
     const iso = this.readIso(value);
     if (!Number.isNaN(iso)) return iso;
-    const common = COMMON.exec(value);
-    if (!common) return value.length > 100 ? Number.NaN : this.readAny(narrowed(value));
-    const [, first, separator, second, year, hour, minute, seconds, half] = common;
-    const time = clockTime(Number(hour), minute, seconds, "", half);
-    if (Number.isNaN(time)) return time;
-    return this.dates.fromNumbers(Number(first), Number(second), Number(year), separator === ".", value) + time;
+    if (COMMON.test(value)) return this.readCommon(value);
+    return value.length > 100 ? Number.NaN : this.readAny(narrowed(value));
   }
 
   /** A time of day alone, maybe with a zone. */
@@ -103,6 +104,21 @@ export class StampReader {
     if (at === text.length) return time;
     this.offset = text[at] === "Z" && at + 1 === text.length ? 0 : fixedOffset(text.slice(at));
     return this.offset === undefined ? Number.NaN : time;
+  }
+
+  /** Text that matches COMMON, read without cutting it up. */
+  private readCommon(text: string): Micros {
+    const { digitRuns: runs } = this;
+    runs.fill(0);
+    for (let at = 0, run = 0; at < text.length && run < runs.length; at++) {
+      const digit = text.charCodeAt(at) - 48;
+      if (digit >= 0 && digit <= 9) runs[run] = (runs[run] as number) * 10 + digit;
+      else run++;
+    }
+    const hour = text.endsWith("M") ? hourOfDay(runs[3], text.endsWith("PM")) : runs[3];
+    const time = timeOfDay(hour, runs[4], runs[5]);
+    if (Number.isNaN(time)) return time;
+    return this.dates.fromNumbers(runs[0], runs[1], runs[2], text.includes("."), text) + time;
   }
 
   private readAny(text: string): Micros {

@@ -17,6 +17,9 @@ export class Zone {
   private readonly fixed: Micros | undefined;
   private readonly spans = new Map<number, Span>();
 
+  private lastDay: number | undefined;
+  private lastOffset: Micros | undefined;
+
   private constructor(private readonly name: string) {
     this.fixed = fixedOffset(name);
   }
@@ -29,9 +32,21 @@ export class Zone {
 
   offsetAt(instant: Micros): Micros {
     if (this.fixed !== undefined) return this.fixed;
-    const index = Math.floor(instant / SPAN);
+    const index = Math.floor(instant / SPAN) | 0;
     const span = this.spans.get(index) ?? this.measure(index);
     return instant < span.change ? span.before : span.after;
+  }
+
+  /** The offset around a time, if it does not change within a day of it. */
+  steadyOffset(wallClock: Micros): Micros | undefined {
+    if (this.fixed !== undefined) return this.fixed;
+    const day = Math.floor(wallClock / DAY) | 0;
+    if (day !== this.lastDay) {
+      const offset = this.offsetAt((day - 1) * DAY);
+      this.lastDay = day;
+      this.lastOffset = offset === this.offsetAt((day + 2) * DAY) ? offset : undefined;
+    }
+    return this.lastOffset;
   }
 
   /** A time that occurs twice is the first of the two; one that is skipped counts on from before the change. */

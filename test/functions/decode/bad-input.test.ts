@@ -15,6 +15,7 @@ describe("one bad row", () => {
     ['X,2024-01-31,1,"2', "a quote is not closed"],
     ["X,2024-01-31,1", "the row has 3 cells and the header has 4"],
     ["X,2024-01-31,1,5,", "the row has 5 cells and the header has 4"],
+    ["no,good", "the row has 2 cells and the header has 4"],
     ["garbage", "the row has 1 cell and the header has 4"],
     [",2024-01-31,1,2", "site is missing"],
     ["X,,,", "taken is missing"],
@@ -136,8 +137,9 @@ describe("a file that cannot be read", () => {
     ["a truncated workbook", workbook({ Data: [HEADER.split(",")] }).subarray(0, -30), "cut short"],
     ["one endless line", `${HEADER}\n${"x".repeat(2 ** 21)}`, "line 2 is longer than 1 MiB"],
     ["too wide", HEADER + ",x".repeat(2000), "more than 2,000 columns"],
+    ["too wide in one row", lines(HEADER, row("A") + ",x".repeat(2000)), "more than 2,000 columns"],
     ["too deep", `{"site":${"[".repeat(9999)}${"]".repeat(9999)}}\n`, "nested more than 32"],
-    ["a gzip bomb", Buffer.concat([gzipSync(csv), ...Array(40).fill(blanks)]), "more than 500 times"],
+    ["a gzip bomb", Buffer.concat([gzipSync(csv), ...Array(4).fill(blanks)]), "more than 500 times"],
   ])("%s: one line names the cause", async (_, content, cause) => {
     const error = await decode(content).catch((thrown) => thrown);
 

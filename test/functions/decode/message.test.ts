@@ -23,6 +23,7 @@ test.each([
 test.each([
   ["hello, world", "not valid JSON"],
   ["# hello", "not valid JSON"],
+  [`{"site":"${'\\"'.repeat(4e6)}`, "not valid JSON"],
   ["null", "not a JSON object"],
   ['{"site":"A"}', "taken is missing"],
   [withRaw("site", '{"a":1}'), "site is not text"],

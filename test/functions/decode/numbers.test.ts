@@ -25,8 +25,8 @@ test.each([
   expect(await valuesOf([cell])).toEqual([value]);
 });
 
-test("any double comes back as it was written", async () => {
-  const doubles = fc.sample(fc.double({ noNaN: true, noDefaultInfinity: true }), { seed: 5, numRuns: 500 });
+test("any double of a sensible size comes back as it was written", async () => {
+  const doubles = fc.sample(fc.double({ noNaN: true, min: -1e99, max: 1e99 }), { seed: 5, numRuns: 500 });
   const short = fc.sample(fc.integer(), { seed: 5, numRuns: 500 }).map((whole, index) => whole / 10 ** (index % 7));
   const numbers = [...doubles, ...short].map((number) => number + 0);
 
@@ -44,7 +44,7 @@ test.each(["", "NaN", "n/a", "NA", "#N/A", "null", "None", "--", "-9999", "-9999
   },
 );
 
-test.each(["warm", "<0.05", "12 C", "0x10", "1e999", "Infinity", "1,2,3", "1 2", "10²", "#DIV/0!"])(
+test.each(["warm", "<0.05", "12 C", "0x10", "1e999", "-1e101", "Infinity", "1,2,3", "1 2", "10²", "#DIV/0!"])(
   "%j is reported, and its row kept",
   async (cell) => {
     const { readings } = await decode(fileOf([cell]));

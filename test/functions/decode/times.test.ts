@@ -196,6 +196,13 @@ describe("the order of day and month", () => {
     expect(await instantsOf(["13/02/2024", "01/02/2024"], settings)).toEqual(["2024-01-02T00:00:00Z"]);
   });
 
+  test("is the feed's where the same day of two years fits it", async () => {
+    expect(await instantsOf(["7/4/14", "7/4/15"], monthFirst)).toEqual([
+      "2014-07-04T00:00:00Z",
+      "2015-07-04T00:00:00Z",
+    ]);
+  });
+
   test("may put a short year first", async () => {
     const settings = { timezone: "UTC", format: { dateOrder: "year-first" } };
 
