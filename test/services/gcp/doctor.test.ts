@@ -121,7 +121,12 @@ it.each<[string, string, RegExp, (stack: Stack) => unknown]>([
   ],
   ["refresh", "it never runs", /did not load.*refresh-job is not paused/, idle("refresh")],
   ["refresh", "its transactions fail", /has begun a round.*logs read littoral-refresh/, refuseTransactions],
-  ["index", "its subscription does not push", /does not push to/, ({ index }) => index.modifyPushConfig({})],
+  [
+    "index",
+    "its subscription does not push",
+    /does not push to/,
+    ({ index, topic }) => index.delete().then(() => topic.createSubscription(index.name)),
+  ],
   [
     "index",
     "pushes become dead letters",
