@@ -17,7 +17,11 @@ export async function decode() {
       const { cells, unreadable } = decodeMessage(bytes, BEACH).readings[0]!;
       for (let index = 0; index < metrics.length; index++) {
         const metric = metrics[index]!;
-        sum += rangeFlag(metric, cells[columns.length + index] as number | null, unreadable?.[metric.name] !== undefined);
+        sum += rangeFlag(
+          metric,
+          cells[columns.length + index] as number | null,
+          unreadable?.[metric.name] !== undefined,
+        );
       }
     }
   };

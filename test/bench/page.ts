@@ -17,5 +17,7 @@ export async function page() {
       for (const view of VIEWS) times.get(view)!.push(await seconds(() => Promise.all([get("summary"), get(view)])));
     });
   }
-  console.log(`the page's data on ${figure(ROWS)} readings: ${[...times].map(([view, all]) => `${view} ${figure(median(all))} s`).join("; ")}`);
+  console.log(
+    `the page's data on ${figure(ROWS)} readings: ${[...times].map(([view, all]) => `${view} ${figure(median(all))} s`).join("; ")}`,
+  );
 }

@@ -1,5 +1,5 @@
 // Installs the outside checkers, pinned, into the tools folder, and prints each one's folder.
-// Usage: node test/reference/tools/install.mjs [science] [powerbi]
+// Usage: node test/reference/tools/install.mjs [science] [powerbi] [spark]
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
@@ -7,14 +7,17 @@ import { join, resolve } from "node:path";
 
 const run = (command, args) => execFileSync(command, args, { stdio: ["ignore", 2, 2] });
 
+function installPython(folder, packages) {
+  run("python3", ["-m", "venv", folder]);
+  run(join(folder, "bin/python"), ["-m", "pip", "install", "--quiet", ...packages]);
+}
+
 const TOOLS = {
   science: {
     packages: ["ioos-qc==3.0.0", "pymannkendall==1.4.3", "numpy==2.4.6", "pandas==3.1.2", "scipy==1.17.1"],
-    install(folder, packages) {
-      run("python3", ["-m", "venv", folder]);
-      run(join(folder, "bin/python"), ["-m", "pip", "install", "--quiet", ...packages]);
-    },
+    install: installPython,
   },
+  spark: { packages: ["pyspark==4.3.0"], install: installPython },
   powerbi: {
     packages: [
       "@microsoft/powerbi-report-authoring-cli@0.1.4",

@@ -1,0 +1,63 @@
+import { setTimeout as pause } from "node:timers/promises";
+import { openLocalStore } from "../../cli/local/local-store";
+import { terminalLog } from "../../cli/output";
+import { figure, megabytes, newFolder, quantile, withServe } from "./measure";
+
+const METERS = 10_000;
+const POSTS_A_SECOND = 10;
+const SECONDS = Number(process.env.LITTORAL_BENCH_SECONDS ?? 60);
+
+/** Each post has the next tenth of the meters. */
+function bodyOf(post: number, start: number) {
+  const timestamp = new Date(start + Math.floor(post / POSTS_A_SECOND) * 1000).toISOString();
+  const count = METERS / POSTS_A_SECOND;
+  const first = (post % POSTS_A_SECOND) * count;
+  const line = (_: unknown, index: number) =>
+    JSON.stringify({ device_id: `em${first + index}`, timestamp, usage_kwh: (post + index) % 7 });
+  return Array.from({ length: count }, line).join("\n");
+}
+
+export async function serve() {
+  const data = newFolder();
+  await withServe(["--data", data, "--feed", "meters"], async (url, pid) => {
+    const store = await openLocalStore(data, "read", terminalLog);
+    const start = Math.ceil(Date.now() / 1000) * 1000;
+    const waiting = new Map<number, number>();
+    const [delays, memory]: [number[], number[]] = [[], []];
+    const total = SECONDS * POSTS_A_SECOND;
+
+    const send = async (post: number) => {
+      await pause(start + (post * 1000) / POSTS_A_SECOND - Date.now());
+      const response = await fetch(`${url}/feeds/meters/readings`, { method: "POST", body: bodyOf(post, start) });
+      if (!response.ok) throw new Error(await response.text());
+      waiting.set(post, performance.now());
+      memory.push(megabytes(pid, "VmRSS"));
+    };
+    // A post has arrived once a query finds its first meter's reading.
+    const watch = async () => {
+      while (delays.length < total) {
+        await pause(100);
+        if (waiting.size === 0) continue;
+        const since = new Date(start + Math.floor(Math.min(...waiting.keys()) / POSTS_A_SECOND) * 1000).toISOString();
+        const found = await store.warehouse.query<{ post: number }>(
+          `SELECT (epoch_ms(observed_at) - ${start}) // 1000 * ${POSTS_A_SECOND} + CAST(device_id[3:] AS INT) // ${METERS / POSTS_A_SECOND} AS post
+          FROM meters_readings WHERE observed_at >= '${since}' AND (device_id = 'em0' OR device_id LIKE '%000')`,
+        );
+        for (const { post } of found) {
+          if (waiting.has(post)) delays.push((performance.now() - waiting.get(post)!) / 1000);
+          waiting.delete(post);
+        }
+      }
+    };
+    const sent = Promise.all(Array.from({ length: total }, (_, post) => send(post))).then(() => Date.now());
+    const [ended] = await Promise.all([sent, watch()]);
+
+    const thirds = [1, 2, 3].map((third) =>
+      figure(Math.max(...memory.slice(((third - 1) * total) / 3, (third * total) / 3))),
+    );
+    console.log(
+      `serve at ${figure((SECONDS * METERS * 1000) / (ended - start))} readings a second for ${SECONDS} s: queryable after ` +
+        `${figure(quantile(delays, 0.5))} s (median), ${figure(quantile(delays, 0.99))} s (p99); memory in each third ${thirds.join(", ")} MB`,
+    );
+  });
+}
