@@ -17,6 +17,12 @@ export interface Explanation {
   ignored?: string;
 }
 
+const GROUNDS = {
+  evidence: "as some dates show",
+  header: "as the header says",
+  spacing: "going by how the dates run; check it",
+};
+
 function fields(columns: SampleColumn[]): string {
   return columns.map(({ field }) => quoted(field)).join(", ");
 }
@@ -24,9 +30,7 @@ function fields(columns: SampleColumn[]): string {
 function explainDateOrder({ time: { dateOrder, ground } }: Guesses): string | undefined {
   if (ground === "nothing")
     return "not known, since every date fits both ways; set format.dateOrder to month-first or day-first before you load";
-  return (
-    ground && `${dateOrder}, ${ground === "evidence" ? "as some dates show" : "going by how the dates run; check it"}`
-  );
+  return ground && `${dateOrder}, ${GROUNDS[ground]}`;
 }
 
 function explainDecimal({ decimal, isDecimalInDoubt }: Guesses): string | undefined {

@@ -32,7 +32,7 @@ interface Trial {
 export interface TimeGuess extends Source, Pick<Trial, "times" | "offsets"> {
   dateOrder: Format["dateOrder"];
   /** What the date order rests on. */
-  ground?: "evidence" | "spacing" | "nothing";
+  ground?: "evidence" | "header" | "spacing" | "nothing";
 }
 
 function attempt({ columns, parts, numbers }: Source, dateOrder: Format["dateOrder"], rows: number[]): Trial {
@@ -77,7 +77,7 @@ function wholeTimeSources({ columns }: Sample): Source[] {
 }
 
 function splitSources({ columns }: Sample, wholes: Source[]): Source[] {
-  const clock = columns.find((column) => mostly(column, (text) => /^\d\d?:\d\d[:.,\d]*(?: ?[ap]m)?$/i.test(text)));
+  const clock = columns.find((column) => mostly(column, (text) => /^\d\d?:\d\d[:.,\d]*(?: ?[ap]m?)?$/i.test(text)));
   const byLooks = wholes.flatMap(({ columns: [date] }) =>
     date && clock ? [{ date: date.field, clock: clock.field }] : [],
   );
@@ -130,6 +130,14 @@ function spanOf(trial: Trial): Micros {
   return (times.at(-1) ?? 0) - (times[0] ?? 0);
 }
 
+/** As in "Date (MM/DD/YYYY)". */
+function orderInHeader({ columns }: Source): Format["dateOrder"] {
+  const words = columns.map(({ field, unit }) => `${field} ${unit}`).join(" ");
+  if (/\bmm?[-/.]dd?[-/.]yy/i.test(words)) return "month-first";
+  if (/\b(?:dd?|tt|jj)[-/.]mm?[-/.](?:yy|jj|aa)/i.test(words)) return "day-first";
+  return /\byy[-/.]mm[-/.]dd/i.test(words) ? "year-first" : undefined;
+}
+
 export function guessTime(sample: Sample): TimeGuess {
   const source = chooseSource(sample);
   const rows = [...Array(sample.size).keys()];
@@ -139,6 +147,9 @@ export function guessTime(sample: Sample): TimeGuess {
   };
   const open = attempt(source, undefined, rows);
   const { dateOrder, suggestsYearFirst } = open.conventions;
+  const stated = orderInHeader(source);
+  const isOpen = !dateOrder.hasEvidence && dateOrder.isInDoubt;
+  if (stated && (isOpen || stated === "year-first")) return under(stated, "header");
   if (suggestsYearFirst) return under("year-first", "spacing");
   if (dateOrder.hasEvidence) return under(dateOrder.leaning === DAY_FIRST ? "day-first" : "month-first", "evidence");
   if (!dateOrder.isInDoubt) {

@@ -1,5 +1,6 @@
 import { fieldKey } from "../../schemas/feed/feed";
 import { HOUR, MINUTE, type Micros } from "../../schemas/time";
+import { usualParts } from "../decode/values/split-times";
 import { offsetsCalled } from "../decode/values/zone-names";
 import { type Candidates, conflictCount, guessKey, namedStation, seriesOf } from "./guess-identity";
 import { guessInterval, guessLimits, type Limits } from "./guess-limits";
@@ -107,7 +108,11 @@ export function guessFeed(sample: Sample, options: DraftOptions): Guesses {
   const { numbers, ...written } = guessNumbers(others, sample.header.delimiter);
   const counters = [...numbers].filter(([column, values]) => isCounter(column, values)).map(([column]) => column);
   const columns = others.filter((column) => !counters.includes(column));
-  const measured = new Map([...numbers].filter(([column]) => columns.includes(column) && !isCode(column)));
+  // Some files give the year, month and day beside the whole time.
+  const timeParts = Object.values(usualParts(columns.map(({ field }) => field)) ?? {});
+  const isMeasured = (column: SampleColumn): boolean =>
+    columns.includes(column) && !isCode(column) && !timeParts.includes(column.field);
+  const measured = new Map([...numbers].filter(([column]) => isMeasured(column)));
 
   const candidates = { columns, numbers: measured, times: time.times };
   const { station, key } = guessIdentity(candidates, options);

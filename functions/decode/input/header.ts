@@ -15,7 +15,7 @@ export interface FoundHeader {
   isSupplied?: boolean;
 }
 
-const TIME_WORD = /time|date|datum|zeit|fecha|year|^#?yy/i;
+const TIME_WORD = /time|date|datum|zeit|fecha|year|^#?y{2,4}$/i;
 const ROWS_ABOVE_DATA = 8;
 
 export function namesIn({ values }: Row): string[] {
@@ -64,9 +64,11 @@ function findBody(rows: Row[]): Body | undefined {
   const width = commonest(sample.map(({ values }) => values.length));
   const typical = sample.filter(({ values }) => values.length === width);
   if (width < 2) return undefined;
+  // In a short file the preamble or a footer may be a large share of the rows, but seldom both.
+  const spans = [typical, typical.slice(-Math.max(2, Math.ceil(typical.length / 2)))];
   const columnsOf = (test: (text: string) => boolean): number[] =>
-    [...Array(width).keys()].filter(
-      (column) => typical.filter(({ values }) => test(cellText(values[column]))).length > typical.length * 0.8,
+    [...Array(width).keys()].filter((column) =>
+      spans.some((span) => span.filter(({ values }) => test(cellText(values[column]))).length > span.length * 0.8),
     );
   const [times, numbers] = [columnsOf(isTimeLike), columnsOf(isNumberLike)];
   const isData = ({ values }: Row): boolean =>
@@ -92,8 +94,12 @@ function likenessToNames(row: Row, width: number): number {
   const cells = row.values.map(cellText).filter((cell) => cell !== "");
   const words = new Set(cells.filter((cell) => !isNumberLike(cell) && !isTimeLike(cell))).size;
   if (words < Math.max(2, cells.length / 3) && !(words === 1 && width === 2 && row.values.length === 2)) return 0;
-  const timeBonus = cells.some((cell) => TIME_WORD.test(cell)) ? 0.3 : 0;
-  return Math.min(words, width) / width + timeBonus - Math.abs(row.values.length - width) / Math.max(width, words);
+  const timeBonus = cells.some((cell) => TIME_WORD.test(cell)) ? 0.5 : 0;
+  const isSetting = cells.some((cell) => cell.endsWith(":")) && !cells.every((cell) => cell.endsWith(":"));
+  const penalty = (isSetting ? 0.8 : 0) + (isComment(row) ? 0.1 : 0);
+  return (
+    Math.min(words, width) / width + timeBonus - penalty - Math.abs(row.values.length - width) / Math.max(width, words)
+  );
 }
 
 /** The header of a table that no feed describes. A table without one gets numbered columns. */

@@ -24,6 +24,11 @@ function isValue(text: string): boolean {
   return isNumberLike(text) || isTimeLike(text);
 }
 
+/** A value that cannot be a unit, as 1 and 1e-3 are for ratios. */
+function isNoUnit(text: string): boolean {
+  return isValue(text) && !/^1(?:e-\d+)?$/i.test(text);
+}
+
 export function valueCount({ values }: Row): number {
   return values.filter((value) => isValue(cellText(value))).length;
 }
@@ -42,16 +47,12 @@ export function isComment({ text, values }: Row, width?: number): boolean {
 /** Units, or other notes on the columns: words where the rows below have numbers, and nothing in common with them. */
 export function isAnnotation(row: Row, below: Row[]): boolean {
   const cells = row.values.map(cellText);
-  // 1 is the unit of a ratio.
-  if (row.fault || cells.some((cell) => cell !== "1" && isValue(cell))) return false;
+  if (row.fault || cells.some(isNoUnit)) return false;
   // A dash is what people write for "no unit".
   if (cells.every((cell) => cell === "" || cell === "-")) return true;
-  const data = below.filter(
-    (other) =>
-      !isComment(other, cells.length) && other.values.map(cellText).some((cell) => cell !== "1" && isValue(cell)),
-  );
+  const data = below.filter((other) => !isComment(other, cells.length) && other.values.map(cellText).some(isNoUnit));
   const columnOf = (index: number): string[] => data.map(({ values }) => cellText(values[index]));
-  const words = [...cells.entries()].filter(([, cell]) => cell !== "1" && !isUsualMissing(cell));
+  const words = [...cells.entries()].filter(([, cell]) => !isValue(cell) && !isUsualMissing(cell));
   return (
     words.some(([index]) => columnOf(index).some(isValue)) &&
     !words.some(([index, cell]) => columnOf(index).includes(cell))

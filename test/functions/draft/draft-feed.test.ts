@@ -119,6 +119,36 @@ const LOGGERS: [string, string | Buffer, string[], unknown[]][] = [
     ["2022-03-14T00:00:00Z", "buoy 7", 3.5, 9.125],
   ],
   [
+    "statistics above the header, which states the order of dates",
+    lines(
+      "MEAN:,,21.1,7.5",
+      "SERIAL:,,19,20",
+      "Date (MM/DD/YYYY),Time,Temp °C,pH",
+      "6/3/2021,1:00 p,21,7",
+      "6/3/2021,2:00 p,22,8",
+    ),
+    ["temp °C", "ph"],
+    ["2021-06-03T13:00:00Z", "buoy 7", 21, 7],
+  ],
+  [
+    "a number as a unit",
+    lines("station,time,sal", ",UTC,1e-3", "A1,2022-03-14,31.5", "A1,2022-03-15,31.6"),
+    ["sal 1e-3"],
+    ["2022-03-14T00:00:00Z", "A1", 31.5],
+  ],
+  [
+    "ports above repeated names",
+    lines("z6,Port 1,Port 2", "Timestamps,Water,Water", "2022-03-14,0.2,0.3", "2022-03-15,0.3,0.4"),
+    ["water", "water_2"],
+    ["2022-03-14T00:00:00Z", "buoy 7", 0.2, 0.3],
+  ],
+  [
+    "the time twice",
+    lines("Date/Time,Year,Month,Day,Temp", "2022-03-14 06:00,2022,3,14,4", "2022-03-14 07:00,2022,3,14,5"),
+    ["temp"],
+    ["2022-03-14T06:00:00Z", "buoy 7", "2022", "3", "14", 4],
+  ],
+  [
     "no header",
     lines("2022-03-14 00:00,4.5,7", "2022-03-14 00:10,4.6,9"),
     ["column_2", "column_3"],
