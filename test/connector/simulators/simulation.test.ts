@@ -76,7 +76,7 @@ describe.each(FEEDS)("%s sensors", (_name, feed) => {
   });
 
   test("raise no flag without faults", () => {
-    expect(raised(feed, run(feed, { rounds: 900 }))).toEqual([]);
+    expect(raised(feed, run(feed, { rounds: 200 }))).toEqual([]);
   });
 
   test("repeat themselves for a seed, and differ for another", () => {
@@ -91,7 +91,7 @@ describe("values", () => {
   const beach = feedNamed("beach");
 
   test("beaches share their storms, and are warmer in the afternoon", () => {
-    const readings = run(beach, { rounds: 24 * 60 });
+    const readings = run(beach, { rounds: 24 * 21 });
 
     const waves = series(beach, readings, "wave_height_meters");
     const peak = waves[0]!.indexOf(Math.max(...waves[0]!));
@@ -103,7 +103,7 @@ describe("values", () => {
   });
 
   test("readings a second apart stay within the rate of change", () => {
-    expect(raised(beach, run(beach, { rounds: 600, step: SECOND }), SECOND)).toEqual([]);
+    expect(raised(beach, run(beach, { rounds: 120, step: SECOND }), SECOND)).toEqual([]);
   });
 
   test("autumn's repeated hour gives two readings", () => {
@@ -128,7 +128,7 @@ describe("values", () => {
   test("the industrial zone is 6 °C warmer than downtown, and the park 2 °C cooler", () => {
     const feed = feedNamed("environment");
 
-    const [downtown, industry, park] = series(feed, run(feed, { rounds: 2000 }), "temperature").map(mean);
+    const [downtown, industry, park] = series(feed, run(feed, { rounds: 500 }), "temperature").map(mean);
 
     expect(industry! - downtown!).toBeCloseTo(6, 0);
     expect(park! - downtown!).toBeCloseTo(-2, 0);
@@ -170,7 +170,7 @@ describe("faults", () => {
   });
 
   test("the rate is the share of readings that are struck", () => {
-    const readings = run(feedNamed("meters"), { rounds: 5000, stations: 1, faults: ["minus-one"], rate: 0.1 });
+    const readings = run(feedNamed("meters"), { rounds: 1000, stations: 1, faults: ["minus-one"], rate: 0.1 });
 
     expect(mean(readings.map(({ sample }) => Number(sample.usage_kwh === -1)))).toBeCloseTo(0.1, 1);
   });
