@@ -22,8 +22,13 @@ async function journeyOf(deployment: Deployment, name: string, patience: Micros)
   return { ...deployment, feed: file.feed, deployed, probeId: randomUUID(), patience };
 }
 
-function lineOf({ feed, hop, status, seconds, problem }: HopResult): string {
-  const detail = { ok: `ok (${seconds} s)`, failed: `FAILED: ${problem}`, skipped: "skipped" }[status];
+function lineOf({ feed, hop, status, seconds, problem, mend }: HopResult): string {
+  const detail = {
+    ok: `ok (${seconds} s)`,
+    warning: `warning: ${problem}; ${mend}`,
+    failed: `FAILED: ${problem}`,
+    skipped: "skipped",
+  }[status];
   return `${feed}  ${hop.padEnd(9)}  ${detail}`;
 }
 

@@ -9,7 +9,7 @@ type Hop = (typeof HOPS)[number];
 
 interface Outcome {
   /** The hops after one that failed are skipped. */
-  status: "ok" | "failed" | "skipped";
+  status: "ok" | "warning" | "failed" | "skipped";
   problem: string | null;
   mend: string | null;
 }
@@ -22,9 +22,13 @@ export interface HopResult extends Outcome {
 
 const OWN_ACCESS = "this check could not be made; see that you are signed in, online and have a role that allows it";
 
-async function outcomeOf(check: () => Promise<void>): Promise<Outcome> {
+/** A check throws what fails the hop, and may give back a lesser fault. */
+type Check = () => Promise<unknown>;
+
+async function outcomeOf(check: Check): Promise<Outcome> {
   try {
-    await check();
+    const lesser = await check();
+    if (lesser instanceof HopFailure) return { status: "warning", problem: lesser.message, mend: lesser.mend };
     return { status: "ok", problem: null, mend: null };
   } catch (error) {
     return { status: "failed", problem: messageOf(error), mend: error instanceof HopFailure ? error.mend : OWN_ACCESS };
@@ -34,7 +38,7 @@ async function outcomeOf(check: () => Promise<void>): Promise<Outcome> {
 /** Sends a probe to the feed's topic, and gives each hop's result as it is known. */
 export async function* followProbe(journey: Journey): AsyncGenerator<HopResult> {
   let trail: BatchTrail;
-  const checks: Record<Hop, () => Promise<void>> = {
+  const checks: Record<Hop, Check> = {
     topic: () => publishProbe(journey),
     archive: async () => {
       trail = new BatchTrail(journey, String(parseArchiveName(await findInArchive(journey))?.batch));

@@ -30,17 +30,27 @@ function faultOf(found: Subscription | undefined, topic: string, pushesTo?: Depl
   if (found.detached || found.topic !== topic) return `is not attached to ${topic}`;
   const state = [found.cloudStorageConfig?.state, found.state].find((given) => !SOUND_STATES.includes(given));
   if (state) return `is in the state ${state}`;
-  if (pushesTo && !found.pushConfig?.pushEndpoint?.startsWith(pushesTo.url)) return `does not push to ${pushesTo.name}`;
+  const endpoint = found.pushConfig?.pushEndpoint;
+  if (pushesTo && endpoint && !endpoint.startsWith(pushesTo.url)) return `does not push to ${pushesTo.name}`;
   return undefined;
 }
 
-/** Fails at once on what would otherwise show only as a long wait. */
+/**
+ * Fails at once on what would otherwise show only as a long wait. Setting a subscription to pull is how an operator
+ * pauses its pushes, so that is given back for the hop to weigh.
+ */
 export async function checkSubscription(
   journey: Journey,
   { name }: DeployedSubscription,
   topic: string,
   pushesTo?: DeployedFunction,
-): Promise<void> {
-  const fault = faultOf(await lookUp(journey, name), topicPath(journey, topic), pushesTo);
+): Promise<HopFailure | undefined> {
+  const found = await lookUp(journey, name);
+  const fault = faultOf(found, topicPath(journey, topic), pushesTo);
   if (fault) throw new HopFailure(`the subscription ${name} ${fault}`, redeploy(journey));
+  if (!pushesTo || found?.pushConfig?.pushEndpoint) return undefined;
+  return new HopFailure(
+    `the subscription ${name} is set to pull, so pushes to ${pushesTo.name} are paused`,
+    redeploy(journey),
+  );
 }

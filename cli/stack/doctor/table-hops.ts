@@ -51,10 +51,11 @@ export class BatchTrail {
 
 export async function awaitStage(journey: Journey, trail: BatchTrail): Promise<void> {
   const { notifications, functions } = journey.outputs;
-  await checkSubscription(journey, notifications.subscription, notifications.topic, functions.stage);
+  const paused = await checkSubscription(journey, notifications.subscription, notifications.topic, functions.stage);
   // A warehouse that does not answer is the next hop's to report.
   const isPast = async (): Promise<boolean> => (await trail.isStaged()) || trail.isLoaded().catch(() => false);
   if (await awaited(journey, async () => (await isPast()) || undefined)) return;
+  if (paused) throw paused;
   throw new HopFailure(
     `${functions.stage.name} did not stage the batch ${trail.batch} within ${formatDuration(journey.patience)}`,
     `${readLog(journey, functions.stage)}; if it was never called, ${redeploy(journey)}`,
@@ -95,22 +96,25 @@ export async function awaitRefresh(journey: Journey, trail: BatchTrail): Promise
   );
 }
 
-/** The probe leaves no document, so the pushes are judged by their dead letters, and the index by its place. */
-export async function awaitIndex(journey: Journey): Promise<void> {
+/**
+ * The probe leaves no document, so the pushes are judged by their dead letters, and the index by its place.
+ * Paused pushes are given back as a warning, since `refresh` still brings every reading to the index.
+ */
+export async function awaitIndex(journey: Journey): Promise<HopFailure | undefined> {
   const { objects, feed, deployed, outputs, patience } = journey;
   const { index, refresh } = outputs.functions;
   const subscription = deployed.subscriptions.index;
-  await checkSubscription(journey, subscription, deployed.topic, index);
+  const paused = await checkSubscription(journey, subscription, deployed.topic, index);
   const [dead] = await recentFiles(journey, subscription.deadLetterPrefix, tick() - HOUR);
   if (dead) {
     const problem = `pushes to ${index.name} were given up on in the last hour; see ${objects.uri(dead.name)}`;
     throw new HopFailure(problem, readLog(journey, index));
   }
-  if (!outputs.elasticsearch) return;
+  if (!outputs.elasticsearch) return paused;
 
   const { revision } = await readFeedState(objects, feed.name);
   const hasFollowed = async (): Promise<boolean> => (await readSyncState(objects, feed.name)).revision >= revision;
-  if (await awaited(journey, async () => (await hasFollowed()) || undefined)) return;
+  if (await awaited(journey, async () => (await hasFollowed()) || undefined)) return paused;
   throw new HopFailure(
     `${refresh.name} did not reach Elasticsearch within ${formatDuration(patience)}`,
     `see that ${outputs.elasticsearch.url} is up and its API key is valid; ${readLog(journey, refresh)}`,

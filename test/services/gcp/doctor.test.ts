@@ -1,6 +1,6 @@
 // The test plays the stack's part, with the real steps, and breaks one hop at a time.
 import { randomUUID } from "node:crypto";
-import { PubSub } from "@google-cloud/pubsub";
+import { PubSub, type Subscription } from "@google-cloud/pubsub";
 import { followProbe } from "../../../cli/stack/doctor/follow";
 import { syncIndex } from "../../../functions/search/sync";
 import { refresh } from "../../../functions/steps/refresh";
@@ -84,6 +84,13 @@ async function diagnose({ outputs, objects, warehouse, steps }: Stack) {
 
 const idle = (step: string) => (stack: Stack) => delete stack.steps[step];
 
+/** By making it anew, since pstest cannot change a subscription's push settings. */
+async function pause(subscription: Subscription) {
+  const [{ topic }] = await subscription.getMetadata();
+  await subscription.delete();
+  await pubsub.createSubscription(topic!, subscription.name);
+}
+
 async function archiveOnlyOthers({ steps, objects }: Stack) {
   const other = {
     data: Buffer.alloc(0),
@@ -112,6 +119,7 @@ it.each<[string, string, RegExp, (stack: Stack) => unknown]>([
   ],
   ["archive", "only other messages arrive", /did not write the probe.*service agent/, archiveOnlyOthers],
   ["stage", "its subscription is deleted", /does not exist.*pulumi up/, ({ notices }) => notices.delete()],
+  ["stage", "its pushes are paused", /set to pull.*pulumi up/, (stack) => idle("stage")(stack) && pause(stack.notices)],
   ["stage", "the function does nothing", /did not stage.*logs read littoral-stage/, idle("stage")],
   [
     "warehouse",
@@ -123,9 +131,9 @@ it.each<[string, string, RegExp, (stack: Stack) => unknown]>([
   ["refresh", "its transactions fail", /has begun a round.*logs read littoral-refresh/, refuseTransactions],
   [
     "index",
-    "its subscription does not push",
+    "its subscription pushes elsewhere",
     /does not push to/,
-    ({ index, topic }) => index.delete().then(() => topic.createSubscription(index.name)),
+    ({ outputs }) => Object.assign(outputs.functions.index, { url: "https://other.invalid" }),
   ],
   [
     "index",
@@ -145,6 +153,15 @@ it.each<[string, string, RegExp, (stack: Stack) => unknown]>([
     HOPS.map((_, n) => (n < at ? "ok" : n === at ? "failed" : "skipped")),
   );
   expect(`${results[at].problem} ${results[at].mend}`).toMatch(advice);
+});
+
+it("warns of paused pushes to the index, which `refresh` makes up for", async () => {
+  const stack = await deploy();
+  await pause(stack.index);
+
+  const results = await diagnose(stack);
+
+  expect(results.at(-1)).toMatchObject({ hop: "index", status: "warning", problem: expect.stringContaining("paused") });
 });
 
 it("passes a sound stack, and leaves no reading, reject or alert", async () => {
