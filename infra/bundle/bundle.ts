@@ -25,7 +25,10 @@ async function compile(step: FunctionName, root: string): Promise<string> {
     platform: "node",
     target: "node24",
     external: [FRAMEWORK],
-    // Names stay, for the sake of stack traces.
+    // node-fetch knows an AbortSignal by its class's name, which bundling would change. Big uploads pass it one.
+    keepNames: true,
+    // Google's clients use deprecated parts of Node, and each cold start would log that as an error.
+    banner: { js: "process.noDeprecation = true;" },
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 200,

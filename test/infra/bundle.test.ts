@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { strFromU8, unzipSync } from "fflate";
@@ -34,6 +35,20 @@ it("gives another name when one byte of an imported file changes", async () => {
   const [first, second] = await Promise.all([1, 2].map((answer) => bundleFunction("stage", checkout(answer))));
 
   expect(second!.name).not.toBe(first!.name);
+});
+
+it("keeps the names of classes, by which clients recognise them", async () => {
+  const root = checkout(1);
+  writeFileSync(join(root, "functions/answer.ts"), "export class AbortSignal {}");
+  writeFileSync(
+    join(root, "functions/entry/stage.ts"),
+    'import { AbortSignal as Own } from "../answer"; console.log(Own.name, AbortSignal.name);',
+  );
+  const { path } = await bundleFunction("stage", root);
+
+  const printed = execFileSync(process.execPath, { input: unzipSync(readFileSync(path))["index.js"] });
+
+  expect(printed.toString()).toBe("AbortSignal AbortSignal\n");
 });
 
 it("leaves the framework to the buildpack, and gives it no script to run", async () => {

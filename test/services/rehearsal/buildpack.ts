@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { unzipSync } from "fflate";
@@ -17,11 +17,10 @@ export async function built(zip: Uint8Array) {
   const folder = join(serviceVariable("LITTORAL_TEST_BUILDS"), digest(Buffer.from(zip).toString("base64")));
   if (existsSync(folder)) return folder;
 
-  const draft = `${folder}.draft`;
-  mkdirSync(draft, { recursive: true });
+  const draft = mkdtempSync(`${folder}-`);
   for (const [name, bytes] of Object.entries(unzipSync(zip))) writeFileSync(join(draft, name), bytes);
   await run("npm", ["ci", "--omit=dev", "--prefer-offline", "--no-audit", "--no-fund"], { cwd: draft });
   await run(node, ["--check", require(join(draft, "package.json")).main], { cwd: draft });
-  renameSync(draft, folder);
+  if (!existsSync(folder)) renameSync(draft, folder);
   return folder;
 }

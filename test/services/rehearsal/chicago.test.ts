@@ -154,12 +154,19 @@ it("has the reference answers in BigQuery after one refresh, and still in the in
   expect(await provisional()).toBe(0);
 });
 
-it("runs no BigQuery job and publishes nothing while idle", async () => {
+it("runs no BigQuery job, publishes nothing and writes only its lease while idle", async () => {
   stack.clearRecords();
 
   await stack.runAll();
 
-  expect(stack.calls.filter(({ service }) => service !== "storage")).toEqual([]);
+  expect(Object.keys(stack.usage()).sort()).toEqual([
+    "poll storage objects.get",
+    "refresh storage objects.delete",
+    "refresh storage objects.get",
+    "refresh storage objects.insert",
+    "refresh storage objects.list",
+  ]);
+  expect(stack.usage()["refresh storage objects.insert"]!.calls).toBe(1);
 });
 
 it("takes a row that the portal revises as a correction, at both ends", async () => {
@@ -188,8 +195,9 @@ it("takes uploads, also one that is replaced before it is staged, and accounts f
     { source: "summer export.csv", received: 19 },
     { source: "summer export.csv", received: 8 },
   ]);
-  expect((await search({ size: 0 })).hits.total.value).toBe(36_405 + 27);
-  expect(audit).toMatchObject({ ok: true, feeds: [{ received: 36_411 + 1 + 27, readings: 36_405 + 27 }] });
+  // Sixteen of their rows are later than 2018; the others repeat readings that are there.
+  expect((await search({ size: 0 })).hits.total.value).toBe(36_405 + 16);
+  expect(audit).toMatchObject({ ok: true, feeds: [{ received: 36_411 + 1 + 27, readings: 36_405 + 16 }] });
 });
 
 it("logs JSON with a severity, the feed and the batch, and no secret", () => {

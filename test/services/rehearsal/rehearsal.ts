@@ -64,9 +64,14 @@ export class Rehearsal {
 
   static async start(plan: Plan) {
     const rehearsal = new Rehearsal(plan);
-    await rehearsal.emulators.create(plan);
-    for (const planned of plan.all("cloudfunctionsv2.Function")) await rehearsal.deploy(planned);
-    return rehearsal;
+    try {
+      await rehearsal.emulators.create(plan);
+      for (const planned of plan.all("cloudfunctionsv2.Function")) await rehearsal.deploy(planned);
+      return rehearsal;
+    } catch (error) {
+      await rehearsal.stop();
+      throw error;
+    }
   }
 
   /** Does what the function's Scheduler job does, and says whether it succeeded. */
@@ -101,10 +106,10 @@ export class Rehearsal {
     return this.warehouse.query<any>(select.replace(/FROM (\w+)/g, (_, table) => `FROM ${sql.table(table)}`));
   }
 
-  /** What IAM has refused, and what the functions have logged as errors. */
+  /** What IAM has refused, and what the functions have logged as errors or printed outside their log. */
   problems() {
     const errors = Object.entries(this.functions).flatMap(([name, { logs }]) =>
-      logs.filter(({ severity }) => severity === "ERROR").map(({ message }) => `${name}: ${message}`),
+      logs.filter(({ severity = "ERROR" }) => severity === "ERROR").map(({ message }) => `${name}: ${message}`),
     );
     return [...new Set([...this.policy.refusals, ...errors])];
   }

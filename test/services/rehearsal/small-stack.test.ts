@@ -112,6 +112,16 @@ describe("the sound plan", () => {
     expect(await stack.query("SELECT COUNT(*) AS n FROM rejects")).toEqual([{ n: 1 }]);
   });
 
+  it("takes an upload that is too big for one request", async () => {
+    const lines = [0, 1].map((hour) => `${JSON.stringify(beachRow(hour, { beach_name: "Big" }))}\n`);
+    await stack.objects.write("uploads/beach/big.jsonl", lines.join(`${" ".repeat(999)}\n`.repeat(9000)));
+
+    await stack.runAll();
+
+    expect(stack.usage()["stage storage objects.insert (part)"]!.calls).toBe(2);
+    expect(await countsOf("Big")).toEqual({ versions: 2, readings: 2 });
+  });
+
   it("doubles nothing when notifications repeat, `stage` is killed, and refreshes overlap", async () => {
     await stack.objects.write(
       "uploads/beach/a.json",

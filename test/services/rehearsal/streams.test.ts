@@ -38,7 +38,7 @@ async function bridge(bodies: string[]) {
   let said = "";
   child.stderr.on("data", (text) => (said += text));
   try {
-    await until(() => /subscribed/i.test(said) || child.exitCode !== null);
+    await until(() => said.includes("Bridging") || child.exitCode !== null);
     await publishMqtt(mqttTopic, bodies);
     await until(async () => child.exitCode !== null || (await recordsInKafka()) >= bodies.length);
   } finally {
@@ -47,7 +47,7 @@ async function bridge(bodies: string[]) {
 }
 
 beforeAll(async () => {
-  topic = await broker.createTopic({ partitions: 3 });
+  topic = await broker.createTopic({ partitions: 3, config: { "max.message.bytes": 30_000_000 } });
   feedFile = changedFeed("environment", ["iot/sensors", mqttTopic], ["sensor_data", topic.name]);
   const plan = await planRehearsal({
     feeds: [feedFile],
