@@ -42,7 +42,8 @@ export function alertWrites(sql: Dialect, feed: Feed, changed: Scope, now: Micro
 
   const events = (): string => {
     const rules = metricRules(feed);
-    const lookBack = Math.max(...rules.map((rule) => rule.for)) + 2 * feed.gap;
+    // Only a condition that has begun, and has not held for long enough, is missing from the earlier episodes.
+    const lookBack = Math.max(...rules.map((rule) => (rule.for > 0 ? rule.for + 2 * feed.gap : 0)));
     return `SELECT rule, station_id, station, series, t, opens, started, level
       FROM (${eventsSelect(sql, feed, readingsIn([since - lookBack, LATEST + DAY]))}) AS _recent WHERE t >= ${since}
       UNION ALL SELECT rule, station_id, station, series, opened, TRUE, started, level
