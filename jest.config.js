@@ -1,3 +1,5 @@
+const { availableParallelism } = require("node:os");
+
 const SLOW_SUITES = ["reference", "browser", "package", "services"];
 
 const shared = {
@@ -14,6 +16,8 @@ const shared = {
 
 module.exports = {
   testTimeout: 60_000,
+  // Jest would leave one core idle, which on two cores is half.
+  maxWorkers: Math.min(4, availableParallelism()),
   projects: [
     {
       ...shared,
