@@ -1,5 +1,15 @@
 import { pipeline } from "node:stream/promises";
-import { type Bucket, CRC32C, type File, IdempotencyStrategy, Storage } from "@google-cloud/storage";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  type ApiError,
+  type Bucket,
+  CRC32C,
+  type DownloadOptions,
+  type File,
+  IdempotencyStrategy,
+  RETRYABLE_ERR_FN_DEFAULT as isPassing,
+  Storage,
+} from "@google-cloud/storage";
 import { parseInstant } from "../../schemas/time";
 import type { ObjectBody, ObjectInfo, ObjectStore } from "../ports/objects";
 import { attempt, CloudError, NOT_FOUND, unless } from "./errors";
@@ -9,15 +19,20 @@ const PART_BYTES = 8 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 18;
 /** The client's own minute is too short for a whole part over a slow line. */
 const UPLOAD_TIMEOUT_MS = 300_000;
+const DOWNLOAD_RETRY_DELAYS_MS = [1000, 2000, 4000, 8000];
 
 /** A bucket of Cloud Storage, or of the emulator at LITTORAL_STORAGE_ENDPOINT. Connects at the first call. */
 export class GcsObjects implements ObjectStore {
   readonly bucket: Bucket;
+  /** The same bucket without the client's retries: on Node 24, its retry of a download ends the process. */
+  private readonly downloads: Bucket;
 
   constructor(bucket: string, endpoint = process.env.LITTORAL_STORAGE_ENDPOINT) {
     // Every call here may be repeated. The retries also wait out the limit of one write a second to a name.
     const retryOptions = { idempotencyStrategy: IdempotencyStrategy.RetryAlways, maxRetries: 4 };
-    this.bucket = new Storage({ apiEndpoint: endpoint || undefined, retryOptions }).bucket(bucket);
+    const apiEndpoint = endpoint || undefined;
+    this.bucket = new Storage({ apiEndpoint, retryOptions }).bucket(bucket);
+    this.downloads = new Storage({ apiEndpoint, retryOptions: { autoRetry: false } }).bucket(bucket);
   }
 
   uri(name: string): string {
@@ -42,8 +57,7 @@ export class GcsObjects implements ObjectStore {
   }
 
   async read(name: string): Promise<Buffer | undefined> {
-    const found = await attempt(`read ${this.uri(name)}`, unless([NOT_FOUND], this.bucket.file(name).download()));
-    return found?.[0];
+    return attempt(`read ${this.uri(name)}`, unless([NOT_FOUND], download(this.downloads.file(name))));
   }
 
   /**
@@ -56,12 +70,12 @@ export class GcsObjects implements ObjectStore {
       action,
       this.bucket.file(name, { generation: wanted }).getMetadata(),
     );
-    const file = this.bucket.file(name, { generation });
+    const file = this.downloads.file(name, { generation });
     const checksum = new CRC32C();
     // By ranges, because when a reader leaves the client's own stream early, it closes every other call's socket too.
     for (let start = 0; start < Number(size); start += PART_BYTES) {
       const end = Math.min(start + PART_BYTES, Number(size)) - 1;
-      const [part] = await attempt(action, file.download({ start, end, decompress: false }));
+      const part = await attempt(action, download(file, { start, end, decompress: false }));
       checksum.update(part);
       if (end + 1 === Number(size) && crc32c && !checksum.validate(crc32c)) {
         throw new CloudError(action, "its checksum does not match");
@@ -115,6 +129,20 @@ export class GcsObjects implements ObjectStore {
       await pipeline(whole, upload);
     } catch (cause) {
       throw bodyFault ?? new CloudError(`write ${this.uri(file.name)}`, cause);
+    }
+  }
+}
+
+async function download(file: File, options: DownloadOptions = {}): Promise<Buffer> {
+  for (let retries = 0; ; retries++) {
+    try {
+      return (await file.download({ ...options }))[0];
+    } catch (error) {
+      const delay = DOWNLOAD_RETRY_DELAYS_MS[retries];
+      // A FetchError is a connection that failed or was lost.
+      const mayPass = isPassing(error as ApiError) || (error as Error).name === "FetchError";
+      if (delay === undefined || !mayPass) throw error;
+      await sleep(delay);
     }
   }
 }
