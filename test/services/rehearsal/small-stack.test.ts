@@ -143,6 +143,17 @@ describe("the sound plan", () => {
     expect(await countsOf("Repeated")).toEqual({ versions: 3, readings: 3 });
   });
 
+  // Before there are dead letters, which it would report.
+  it("satisfies `doctor`", async () => {
+    let ended: Awaited<ReturnType<typeof littoral>> | undefined;
+
+    const args = ["doctor", "--stack", "dev", "--feed", "beach", "--timeout", "4m"];
+    littoral(args, { env: stack.commandEnvironment() }).then((result) => (ended = result));
+    await until(() => stack.runAll().then(() => ended), 500);
+
+    expect(ended).toEqual({ code: 0, stdout: expect.any(String), stderr: expect.any(String) });
+  });
+
   it("stages the archive's dead letters with their first time, and keeps those of `index` aside", async () => {
     const { archive, index } = stack.outputs.feeds.beach!.subscriptions;
     await publish(beachRow(0, { beach_name: "Dead" }));
@@ -172,16 +183,6 @@ describe("the sound plan", () => {
 
     expect(await deadLetters(subscription.deadLetterPrefix)).toHaveLength(1);
     expect([before.readings, code, (await countsOf("Unannounced")).readings]).toEqual([0, 0, 1]);
-  });
-
-  it("satisfies `doctor`", async () => {
-    let ended: Awaited<ReturnType<typeof littoral>> | undefined;
-
-    const args = ["doctor", "--stack", "dev", "--feed", "beach", "--timeout", "4m"];
-    littoral(args, { env: stack.commandEnvironment() }).then((result) => (ended = result));
-    await until(() => stack.runAll().then(() => ended), 500);
-
-    expect(ended).toMatchObject({ code: 0 });
   });
 
   it("loads readings while a webhook is down, logs that without its address, and tells it later", async () => {
