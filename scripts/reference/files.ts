@@ -1,4 +1,5 @@
 import { feedJsonSchema } from "../../schemas/feed/json-schema";
+import { costPage } from "../cost/page";
 import { commandsPage } from "./commands";
 import { feedSettingsPage } from "./feed-settings";
 
@@ -7,6 +8,7 @@ export function generatedFiles(): Record<string, string> {
   return {
     "schemas/feed.schema.json": `${JSON.stringify(feedJsonSchema(), null, 2)}\n`,
     "docs/commands.md": commandsPage(),
+    "docs/cost.md": costPage(),
     "docs/feed-settings.md": feedSettingsPage(),
   };
 }
