@@ -1,0 +1,160 @@
+// A rehearsed stack with every part switched on, fed by MQTT, Pub/Sub and uploads, and moved only as Google would.
+import { setTimeout as sleep } from "node:timers/promises";
+import { LEASE_OBJECT } from "../../functions/gcp/lease";
+import { MINUTE } from "../../schemas/time";
+import { changedFeed } from "../infra/support/configs";
+import type { Plan } from "../infra/support/plan";
+import { serviceVariable } from "../services/harness/services";
+import type { Call } from "../services/rehearsal/gates";
+import { type Faults, planRehearsal, Rehearsal } from "../services/rehearsal/rehearsal";
+import { testBroker, uniqueName } from "../services/streams/kafka-support";
+import { mqttVariable, publishMqtt } from "../services/streams/mqtt-support";
+import { until } from "../support/streams";
+import { Bridge } from "./cloud-bridge";
+import { indexedReadings } from "./cloud-index";
+import { asMessages, complaints, Route } from "./cloud-routes";
+import { asCsv, Judge } from "./judge";
+
+export type Spoiler = NonNullable<Faults["call"]>;
+
+const PATIENCE_MS = 240_000;
+
+/** Gives a function that runs each piece of work after those given before it. */
+function oneAtATime() {
+  let last: Promise<unknown> = Promise.resolve();
+  return <T>(work: () => Promise<T>) => {
+    const result = last.then(work);
+    last = result.catch(() => undefined);
+    return result;
+  };
+}
+
+export class StackUnderTest {
+  /** Each sees every call to Google. One that throws cuts the connection. */
+  readonly spoilers = new Set<Spoiler>();
+  readonly routes;
+  readonly bridge;
+  private readonly broker = testBroker();
+  private readonly jobs: Call[] = [];
+  private readonly delivering = oneAtATime();
+  private readonly refreshing = oneAtATime();
+
+  private constructor(
+    readonly rehearsal: Rehearsal,
+    /** Of the stack, its MQTT topic and its Kafka topic. */
+    private readonly name: string,
+    feedFile: string,
+    seed: string,
+  ) {
+    const { emulators, objects, outputs } = rehearsal;
+    const publish = (data: Buffer) => emulators.publish(outputs.feeds.meters!.topic, data);
+    const upload = (text: string) => objects.write(`uploads/meters/${uniqueName("file")}.csv`, text);
+    this.routes = {
+      mqtt: new Route("mqtt", seed, (readings) => publishMqtt(name, asMessages(readings))),
+      pubsub: new Route("pubsub", seed, (readings) => Promise.all(asMessages(readings).map(publish))),
+      upload: new Route("upload", seed, (readings) => upload(asCsv(readings))),
+    };
+    const brokers = ["--mqtt", mqttVariable(), "--mqtt-topic", name, "--kafka", this.broker.variable()];
+    this.bridge = new Bridge(["--feed", feedFile, ...brokers]);
+    rehearsal.faults.call = (call) => this.pass(call);
+  }
+
+  static async start(seed: string, changePlan = (_plan: Plan) => {}) {
+    const name = uniqueName("littoral");
+    const broker = testBroker();
+    await broker.createTopic({ name });
+    const feedFile = changedFeed("meters", ["topic: iot-meter", `topic: ${name}`]);
+    const plan = await planRehearsal({
+      prefix: name,
+      feeds: [feedFile],
+      kafkaBrokers: [broker.variable()],
+      elasticsearch: serviceVariable("LITTORAL_SEARCH_URL"),
+      elasticsearchApiKey: serviceVariable("LITTORAL_SEARCH_API_KEY"),
+    });
+    changePlan(plan);
+    return new StackUnderTest(await Rehearsal.start(plan), name, feedFile, seed);
+  }
+
+  get acknowledged() {
+    return Object.values(this.routes).reduce((sum, { judge }) => sum + judge.acknowledged, 0);
+  }
+
+  /** Sends by MQTT, and waits until the relay has something new to read. */
+  async fillKafka(count: number) {
+    const end = async () => (await this.broker.admin((admin) => admin.fetchTopicOffsets(this.name)))[0]!.high;
+    const before = await end();
+    if (await this.routes.mqtt.send(count)) await until(async () => (await end()) !== before);
+  }
+
+  /** Two attempts at all that waits, which is what a message or an upload needs to be staged. */
+  deliver() {
+    const { deliveries } = this.rehearsal;
+    return this.delivering(async () => (await deliveries.round()) + (await deliveries.round()));
+  }
+
+  /** Starts this many runs at once, and says whether all succeeded. */
+  refresh(runs = 1) {
+    return this.refreshing(async () => {
+      const outcomes = await Promise.all(Array.from({ length: runs }, () => this.rehearsal.runJob("refresh")));
+      await this.letLeaseRunOut();
+      return !outcomes.includes(false);
+    });
+  }
+
+  async wrongInWarehouse() {
+    return complaints(Object.values(this.routes), await this.rehearsal.query(Judge.select()));
+  }
+
+  /** What is still wrong when the stack has had new readings on every route, and only its schedules to mend it. */
+  async verdict() {
+    const routes = Object.values(this.routes);
+    const deadline = Date.now() + PATIENCE_MS;
+    await this.fillKafka(10);
+    for (const route of routes) await until(() => route.send(10));
+    for (; ; await sleep(500)) {
+      const wrong = await this.runSchedules();
+      if (wrong.length === 0) wrong.push(...(await this.wrongInWarehouse()).map((line) => `warehouse, ${line}`));
+      if (wrong.length === 0) wrong.push(...(await this.wrongInIndex()).map((line) => `index, ${line}`));
+      if (wrong.length === 0 || Date.now() > deadline) return wrong;
+    }
+  }
+
+  async stop() {
+    await Promise.all([this.bridge.kill(), this.rehearsal.stop()]);
+  }
+
+  private async wrongInIndex() {
+    return complaints(Object.values(this.routes), await indexedReadings(this.name));
+  }
+
+  private async runSchedules() {
+    this.rehearsal.clearRecords();
+    const hasRelayed = await this.rehearsal.runJob("relay");
+    await this.deliver();
+    const isDrained = (await this.deliver()) === 0;
+    const hasRefreshed = await this.refresh();
+    return hasRelayed && isDrained && hasRefreshed ? [] : ["flow did not resume", ...this.rehearsal.problems()];
+  }
+
+  private async pass(call: Call) {
+    for (const spoil of this.spoilers) {
+      const mishap = await spoil(call);
+      if (typeof mishap === "number") return mishap;
+      if (mishap) return this.passOn(call, mishap);
+    }
+    return this.passOn(call, undefined);
+  }
+
+  private passOn<T>(call: Call, mishap: T) {
+    if (call.operation.startsWith("jobs.")) this.jobs.push(call);
+    return mishap;
+  }
+
+  /** Stands in for the quarter of an hour in which a dead holder's jobs end and its lease runs out. */
+  private async letLeaseRunOut() {
+    await until(() => this.jobs.every(({ bytesReceived }) => bytesReceived > 0));
+    const { objects } = this.rehearsal;
+    if (!(await objects.exists(LEASE_OBJECT))) return;
+    await objects.bucket.file(LEASE_OBJECT).setMetadata({ metadata: { term: String(-MINUTE) } });
+  }
+}
