@@ -1,6 +1,4 @@
 // Each function's size, and the processor time that Node takes to load it, beside the Functions Framework alone.
-//
-//   node scripts/run.mjs test/bench/cold-start.ts [PATH_OF_NODE_24]
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -9,6 +7,7 @@ import { FUNCTION_NAMES } from "../../functions/entry/variables";
 import { bundleFunction } from "../../infra/bundle/bundle";
 import { FRAMEWORK } from "../../infra/bundle/manifest";
 import { packageRoot } from "../../schemas/package-root";
+import { serviceVariable } from "../services/harness/services";
 import { figure, median, newFolder } from "./measure";
 
 const ROUNDS = 5;
@@ -19,7 +18,7 @@ function secondsToLoad(code: Uint8Array | string) {
   writeFileSync(join(cwd, "index.js"), code);
   const args = ["-e", `require("${FRAMEWORK}/testing"); require("./index.js"); ${REPORT}`];
   const env = { NODE_PATH: join(packageRoot(), "node_modules"), METADATA_SERVER_DETECTION: "none" };
-  const load = () => Number(execFileSync(process.argv[2] ?? process.execPath, args, { cwd, env }));
+  const load = () => Number(execFileSync(serviceVariable("LITTORAL_TEST_NODE24"), args, { cwd, env }));
   return figure(median(Array.from({ length: ROUNDS }, load)));
 }
 

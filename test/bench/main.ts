@@ -1,12 +1,29 @@
 // npm run bench [-- PART...]. See docs/performance.md.
+import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
+import { packageRoot } from "../../schemas/package-root";
 import { decode } from "./decode";
 import { chicago, load } from "./load";
 import { page } from "./page";
 import { refresh } from "./refresh";
 import { serve } from "./serve";
 
-const PARTS: Record<string, () => Promise<void>> = { decode, chicago, load, page, refresh, serve };
+const withServices = (services: string, script: string) => async () => {
+  const args = ["test/services/run.mjs", "--only", services, "--script", `test/bench/${script}`];
+  execFileSync(process.execPath, args, { cwd: packageRoot(), stdio: "inherit" });
+};
+
+const PARTS: Record<string, () => Promise<void>> = {
+  decode,
+  chicago,
+  load,
+  page,
+  refresh,
+  serve,
+  relay: withServices("kafka,pubsub", "relay.ts"),
+  index: withServices("search", "index-pushes.ts"),
+  "cold-start": withServices("node24", "cold-start.ts"),
+};
 
 async function main(names: string[]) {
   const unknown = names.find((name) => !Object.hasOwn(PARTS, name));

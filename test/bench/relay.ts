@@ -1,6 +1,4 @@
-// The relay's rate beside that of a KafkaJS consumer that does nothing. It needs the kafka and pubsub services:
-//   node test/services/run.mjs --only kafka,pubsub --keep FILE &
-//   . FILE && node scripts/run.mjs test/bench/relay.ts
+// The relay's rate beside that of a KafkaJS consumer that does nothing.
 import { randomUUID } from "node:crypto";
 import { PubSub } from "@google-cloud/pubsub";
 import { KafkaClient } from "../../connector/kafka/client";

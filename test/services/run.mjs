@@ -2,6 +2,7 @@
 //
 //   node test/services/run.mjs [--only a,b] [jest arguments]
 //   node test/services/run.mjs [--only a,b] --keep FILE    keeps them up; `. FILE` points a shell at them
+//   node test/services/run.mjs [--only a,b] --script FILE  runs a TypeScript file in the place of the tests
 //   node test/services/run.mjs [--only a,b] --install      only installs
 import { rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -17,9 +18,10 @@ const NODE_FLAGS = ["--experimental-vm-modules", "--disable-warning=Experimental
 function readArguments(words) {
   const options = { names: Object.keys(SERVICES), jestArguments: [] };
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
-    if (["--only", "--keep"].includes(word) && words.length === 0) throw new Error(`${word} needs a value`);
+    if (["--only", "--keep", "--script"].includes(word) && words.length === 0) throw new Error(`${word} needs a value`);
     if (word === "--only") options.names = words.shift().split(",");
     else if (word === "--keep") options.keepFile = words.shift();
+    else if (word === "--script") options.script = words.shift();
     else if (word === "--install") options.onlyInstall = true;
     else options.jestArguments.push(word);
   }
@@ -51,11 +53,11 @@ function keepUp(env, file) {
   return new Promise(() => undefined);
 }
 
-function runTests(env, jestArguments) {
+function runTests(env, jestArguments, script) {
   const jest = createRequire(import.meta.url).resolve("jest/bin/jest");
   // One file at a time, because fault tests stop services that other files use.
-  const command = [...NODE_FLAGS, jest, "--selectProjects", "services", "--runInBand", ...jestArguments];
-  return supervised(process.execPath, command, {
+  const tests = [...NODE_FLAGS, jest, "--selectProjects", "services", "--runInBand", ...jestArguments];
+  return supervised(process.execPath, script ? ["scripts/run.mjs", script] : tests, {
     cwd: fileURLToPath(new URL("../..", import.meta.url)),
     env: { ...process.env, ...env },
     stdio: ["ignore", "inherit", "inherit"],
@@ -63,7 +65,7 @@ function runTests(env, jestArguments) {
 }
 
 async function main() {
-  const { names, keepFile, onlyInstall, jestArguments } = readArguments(process.argv.slice(2));
+  const { names, keepFile, onlyInstall, jestArguments, script } = readArguments(process.argv.slice(2));
   if (onlyInstall) {
     await Promise.all(names.map((name) => SERVICES[name].install()));
     return 0;
@@ -77,7 +79,7 @@ async function main() {
   );
   console.error(`The services' logs are in ${LOG_FOLDER}`);
 
-  const code = await (keepFile ? keepUp(env, keepFile) : runTests(env, jestArguments));
+  const code = await (keepFile ? keepUp(env, keepFile) : runTests(env, jestArguments, script));
   await Promise.all(services.map((service) => service.stop()));
   if (code === 0) rmSync(LOG_FOLDER, { recursive: true, force: true });
   return code;
