@@ -1,5 +1,6 @@
 // A rehearsed stack with every part switched on, fed by MQTT, Pub/Sub and uploads, and moved only as Google would.
 import { setTimeout as sleep } from "node:timers/promises";
+import { NOT_FOUND, unless } from "../../functions/gcp/errors";
 import { LEASE_OBJECT } from "../../functions/gcp/lease";
 import { MINUTE } from "../../schemas/time";
 import { changedFeed } from "../infra/support/configs";
@@ -153,8 +154,7 @@ export class StackUnderTest {
   /** Stands in for the quarter of an hour in which a dead holder's jobs end and its lease runs out. */
   private async letLeaseRunOut() {
     await until(() => this.jobs.every(({ bytesReceived }) => bytesReceived > 0));
-    const { objects } = this.rehearsal;
-    if (!(await objects.exists(LEASE_OBJECT))) return;
-    await objects.bucket.file(LEASE_OBJECT).setMetadata({ metadata: { term: String(-MINUTE) } });
+    const lease = this.rehearsal.objects.bucket.file(LEASE_OBJECT);
+    await unless([NOT_FOUND], lease.setMetadata({ metadata: { term: String(-MINUTE) } }));
   }
 }

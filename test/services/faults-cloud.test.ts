@@ -72,8 +72,7 @@ test("the judge finds a planted early acknowledgement", async () => {
   });
 
   await stack.routes.upload.send(READINGS_AT_RISK);
-  await deliveries.round();
-  await until(() => isKilled);
+  await until(() => deliveries.round().then(() => isKilled));
   await stack.rehearsal.runAll();
 
   expect(functions.stage.requests.map(({ status }) => status)).toEqual([204]);
