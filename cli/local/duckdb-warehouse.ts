@@ -33,6 +33,7 @@ function briefly(cause: unknown): LittoralError {
   return new LittoralError(
     summary
       .replace(/^Failed to extract statements: /, "")
+      .replace(/Did you mean "[\w.]*(pg|duckdb|sqlite)_\w+"\?/, "SHOW TABLES lists the tables.")
       .replace(/\s*\n\s*/g, " ")
       .trim(),
     { cause },
