@@ -5,8 +5,14 @@ import type { Header, InputRecord, Wanted } from "./types";
 
 type Fields = Record<string, unknown>;
 
+interface Shape {
+  keys: string[];
+  header: Header;
+}
+
 const NO_FIELDS: Header = { names: [] };
 const KEPT_HEADERS = 500;
+const RECENT_SHAPES = 8;
 
 export function isObject(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
@@ -20,6 +26,7 @@ function isSimple(value: unknown): boolean {
 /** Turns JSON values into flat records. Those with the same keys share a header, and so a decoding plan. */
 export class JsonRecords {
   private readonly headers = new Map<string, Header>();
+  private recent: Shape[] = [];
   private lastKeys: string[] = [];
   private lastHeader = NO_FIELDS;
 
@@ -95,16 +102,29 @@ export class JsonRecords {
       : [fields];
   }
 
+  /** A topic's few producers take turns, and comparing their keys is far cheaper than making a signature. */
   private headerOf(keys: string[]): Header {
+    const shape = this.recent.find((known) => areEqual(known.keys, keys)) ?? this.newShape(keys);
+    this.lastKeys = keys;
+    this.lastHeader = shape.header;
+    return shape.header;
+  }
+
+  private newShape(keys: string[]): Shape {
     checkColumnCount(keys.length);
     const signature = JSON.stringify(keys);
-    const header = this.headers.get(signature) ?? { names: distinctNames(keys) };
+    const shape = { keys, header: this.headers.get(signature) ?? { names: distinctNames(keys) } };
     if (this.headers.size >= KEPT_HEADERS) this.headers.clear();
-    this.headers.set(signature, header);
-    this.lastKeys = keys;
-    this.lastHeader = header;
-    return header;
+    this.headers.set(signature, shape.header);
+    this.recent = [shape, ...this.recent.slice(0, RECENT_SHAPES - 1)];
+    return shape;
   }
+}
+
+function areEqual(some: string[], others: string[]): boolean {
+  if (some.length !== others.length) return false;
+  for (let index = 0; index < some.length; index++) if (some[index] !== others[index]) return false;
+  return true;
 }
 
 function checkedDepth(value: unknown, depth: number): unknown {
