@@ -88,7 +88,10 @@ export const LOCAL_FAULTS: Record<string, Fault> = {
       isOver = true;
     });
     while (!isOver) {
-      expect(await store.traffic(server, readings / 20)).toBe(0);
+      // A long rebuild holds the refresh up, so back-pressure may turn posts away. Nothing else may.
+      const before = store.heldBack;
+      const failed = await store.traffic(server, readings / 20);
+      expect(failed).toBe(store.heldBack - before);
       await new Promise((resolve) => setTimeout(resolve, 200));
     }
     for (const outcome of await commands) succeeded(outcome);

@@ -32,6 +32,8 @@ export class StoreUnderTest {
   readonly random: Random;
   private readonly inputs = scratchFolder();
   private files = 0;
+  /** Posts that got 503 after their full wait for room, as `serve` promises when the tables are far behind. */
+  heldBack = 0;
 
   constructor(
     seed: string,
@@ -103,8 +105,10 @@ export class StoreUnderTest {
 
   private async post({ url }: Server, readings: MeterReading[]) {
     const body = this.random.pick([asCsv, asJsonLines, JSON.stringify])(readings);
+    const sentAt = performance.now();
     const response = await fetch(`${url}/feeds/meters/readings`, { method: "POST", body }).catch(() => undefined);
     await response?.text().catch(() => undefined);
+    if (response?.status === 503 && performance.now() - sentAt > 9900) this.heldBack++;
     return response?.status === 200;
   }
 }
